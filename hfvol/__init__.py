@@ -1,0 +1,44 @@
+"""High-frequency volatility econometrics.
+
+The names imported below are the public interface. Each loads on first use, which keeps `import hfvol` fast.
+"""
+
+import ast as _ast
+import importlib as _importlib
+import inspect as _inspect
+import sys as _sys
+import typing as _typing
+
+if _typing.TYPE_CHECKING:
+    from .core.errors import ConvergenceWarning as ConvergenceWarning
+    from .core.errors import DataError as DataError
+    from .core.errors import HfvolWarning as HfvolWarning
+    from .core.errors import MissingValueWarning as MissingValueWarning
+    from .core.errors import OrderWarning as OrderWarning
+    from .core.errors import TimeZoneWarning as TimeZoneWarning
+    from .core.errors import UndefinedWarning as UndefinedWarning
+    from .core.summary import Summary as Summary
+
+
+def _homes() -> dict[str, str]:
+    """Each public name's module, read from the imports above so that they are the only list."""
+    tree = _ast.parse(_inspect.getsource(_sys.modules[__name__]))
+    imports = [node for node in _ast.walk(tree) if isinstance(node, _ast.ImportFrom)]
+    return {alias.name: f"{__name__}.{node.module}" for node in imports for alias in node.names}
+
+
+_HOMES = _homes()
+
+if not _typing.TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return _importlib.import_module("importlib.metadata").version(__name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = globals()[name] = getattr(_importlib.import_module(_HOMES[name]), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
