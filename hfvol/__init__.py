@@ -18,6 +18,33 @@ if _typing.TYPE_CHECKING:
     from .core.errors import TimeZoneWarning as TimeZoneWarning
     from .core.errors import UndefinedWarning as UndefinedWarning
     from .core.summary import Summary as Summary
+    from .data.examples import example_prices as example_prices
+    from .data.reading import read_prices as read_prices
+    from .data.sampling import BarStampWarning as BarStampWarning
+    from .data.sampling import CoarsePricesWarning as CoarsePricesWarning
+    from .data.sampling import MissingDaysWarning as MissingDaysWarning
+    from .data.sampling import MissingHoursWarning as MissingHoursWarning
+    from .data.sampling import OutsideSessionWarning as OutsideSessionWarning
+    from .data.sampling import intraday_returns as intraday_returns
+    from .data.sessions import SessionWarning as SessionWarning
+    from .data.simulation import Simulation as Simulation
+    from .data.simulation import simulate_prices as simulate_prices
+    from .forecasting.backtest import Backtest as Backtest
+    from .forecasting.backtest import backtest as backtest
+    from .forecasting.har import HAR as HAR
+    from .forecasting.har import HARFit as HARFit
+    from .forecasting.har import ReplacedForecastWarning as ReplacedForecastWarning
+    from .forecasting.least_squares import CollinearityWarning as CollinearityWarning
+    from .forecasting.regressors import Past as Past
+    from .measures.daily_table import describe_measures as describe_measures
+    from .measures.daily_table import realized_measures as realized_measures
+    from .measures.jump_tests import jump_test as jump_test
+    from .measures.quadratic_variation import multipower_variation as multipower_variation
+    from .measures.quadratic_variation import realized_variance as realized_variance
+    from .measures.signature import signature as signature
+    from .measures.signature import signature_plot as signature_plot
+    from .workflows.report import Report as Report
+    from .workflows.report import report as report
 
 
 def _homes() -> dict[str, str]:

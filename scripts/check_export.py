@@ -24,7 +24,9 @@ def problems(root: Path) -> list[str]:
         fresh = _modules(copy)
     committed = _modules(root)
     found = [f"{p} has no notebook" for p in committed.keys() - fresh.keys()]
-    found += [f"{p} differs from its export: run `make export`" for p in fresh if fresh[p] != committed.get(p)]
+    found += [
+        f"{p} differs from its export: run `make export`" for p in fresh if fresh[p] != committed.get(p)
+    ]
     for module in fresh:
         notebook = Path("nbs", *module.parts[1:]).with_suffix(".ipynb")
         if module.name != "_modidx.py" and not (root / notebook).exists():

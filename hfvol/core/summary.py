@@ -19,7 +19,7 @@ __all__ = ['Summary']
 def show(value: object) -> str:
     """`value` as a summary prints it."""
     if isinstance(value, float | np.floating):
-        return f"{value:,.1f}" if 1e4 <= abs(value) < 1e9 else f"{value:.5g}"
+        return f"{value:,.1f}" if 1e4 <= abs(float(value)) < 1e9 else f"{value:.5g}"
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         return f"{value:,}"
     return str(value).removesuffix(" 00:00:00")
