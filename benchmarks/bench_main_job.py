@@ -34,7 +34,7 @@ def pandas_measures(prices: pd.Series) -> pd.DataFrame:
         "rv": r**2,
         "bv": np.pi / 2 * a * a1,
         "minrv": np.pi / (np.pi - 2) * np.minimum(a, a1) ** 2,
-        "medrv": pd.concat([a, a1, a2], axis=1).median(axis=1, skipna=False) ** 2
+        "medrv": np.maximum(np.minimum(a, a1), np.minimum(np.maximum(a, a1), a2)) ** 2
         * np.pi
         / (6 - 4 * 3**0.5 + np.pi),
         "rq": 78 / 3 * r**4,
