@@ -39,6 +39,9 @@ if _typing.TYPE_CHECKING:
     from .measures.daily_table import describe_measures as describe_measures
     from .measures.daily_table import realized_measures as realized_measures
     from .measures.jump_tests import jump_test as jump_test
+    from .measures.periodicity import NoPatternWarning as NoPatternWarning
+    from .measures.periodicity import filter_returns as filter_returns
+    from .measures.periodicity import periodicity as periodicity
     from .measures.quadratic_variation import multipower_variation as multipower_variation
     from .measures.quadratic_variation import realized_variance as realized_variance
     from .measures.signature import signature as signature
