@@ -39,13 +39,24 @@ if _typing.TYPE_CHECKING:
     from .measures.daily_table import describe_measures as describe_measures
     from .measures.daily_table import realized_measures as realized_measures
     from .measures.jump_tests import jump_test as jump_test
+    from .measures.noise import NegativeEstimateWarning as NegativeEstimateWarning
+    from .measures.noise import noise_variance as noise_variance
+    from .measures.noise import preaveraged_bipower as preaveraged_bipower
+    from .measures.noise import preaveraged_variance as preaveraged_variance
+    from .measures.noise import subsampled_variance as subsampled_variance
+    from .measures.noise import two_scale_semivariances as two_scale_semivariances
+    from .measures.noise import two_scale_variance as two_scale_variance
+    from .measures.noise_tests import noise_test as noise_test
     from .measures.periodicity import NoPatternWarning as NoPatternWarning
     from .measures.periodicity import filter_returns as filter_returns
     from .measures.periodicity import periodicity as periodicity
     from .measures.quadratic_variation import multipower_variation as multipower_variation
     from .measures.quadratic_variation import realized_variance as realized_variance
+    from .measures.realized_kernels import noise_robust_measures as noise_robust_measures
+    from .measures.realized_kernels import realized_kernel as realized_kernel
     from .measures.signature import signature as signature
     from .measures.signature import signature_plot as signature_plot
+    from .measures.tick_time import tick_returns as tick_returns
     from .workflows.report import Report as Report
     from .workflows.report import report as report
 
