@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..core.checks import Data, as_daily, as_floats, as_returns, check_count
 from ..core.errors import DataError, UndefinedWarning, some, warn
-from .jump_tests import ratio_test
+from .jump_tests import bns_split
 from .quadratic_variation import variations
 
 # %% auto #0
@@ -23,10 +23,8 @@ def realized_measures(returns: Data, alpha: float = 0.001) -> pd.DataFrame:
     """The daily table of realized measures. `alpha` is the size of the jump test that splits `rv` into `c` and `j`."""
     values, days = as_returns(returns)
     measures = variations(values)
-    split = ratio_test(measures, days, "bns", alpha)
-    return pd.DataFrame(
-        measures | {"n": measures["n"].astype(np.int64), "c": split["c"], "j": split["j"]}, days
-    )
+    parts = bns_split(measures, values, days, alpha)
+    return pd.DataFrame(measures | {"n": measures["n"].astype(np.int64)} | parts, days)
 
 # %% ../../nbs/measures/daily_table.ipynb #50a0dd67
 def describe_series(x: pd.Series, lags: int) -> dict[str, float]:

@@ -5,61 +5,207 @@
 # %% ../../nbs/measures/jump_tests.ipynb #644c2a86
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Data, Floats, as_returns, check_choice, check_probability
-from ..core.errors import UndefinedWarning, count, some, warn
+from hfvol.core.checks import (
+    Bools,
+    Data,
+    Floats,
+    Seed,
+    as_returns,
+    check_choice,
+    check_count,
+    check_probability,
+)
+from ..core.errors import DataError
+from hfvol.measures.awkward_days import (
+    LEAST,
+    Evidence,
+    Test,
+    blockwise,
+    by_day,
+    judge,
+    report_overruled,
+    sum_of_squares,
+)
+from .higher_powers import aj, jiang_oomen, pz, pz_noise
+from .largest_return import abd, abd_noise, averaged_gap, lee_mykland
+from .periodicity import filter_returns
 from .quadratic_variation import variations
+from .thresholds import local, spot_variance, tbpv, threshold_multipower, truncated
 
 # %% auto #0
 __all__ = ['jump_test']
 
 # %% ../../nbs/measures/jump_tests.ipynb #ab4f1a2c
+_THETA = np.pi**2 / 4 + np.pi - 5
+
 # Each test's estimate of IV, its estimate of IQ, and theta.
 _RATIO_TESTS = {
-    "bns": ("bv", "tq", np.pi**2 / 4 + np.pi - 5),
+    "bns": ("bv", "tq", _THETA),
     "medrv": ("medrv", "medrq", 0.96),
     "minrv": ("minrv", "minrq", 1.81),
 }
 
 # %% ../../nbs/measures/jump_tests.ipynb #cc2708a9
-def _ratio_statistic(n: Floats, rv: Floats, iv: Floats, iq: Floats, theta: float) -> Floats:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.asarray(np.sqrt(n) * (1 - iv / rv) / np.sqrt(theta * np.maximum(1, iq / iv**2)))
-
-# %% ../../nbs/measures/jump_tests.ipynb #25ba5582
-def ratio_test(measures: Mapping[str, Floats], days: pd.Index, test: str, alpha: float) -> dict[str, Any]:
-    """The columns of `jump_test`, from the days' `variations`."""
+def _ratio(n: Floats | int, rv: Floats, iv: Floats, iq: Floats, theta: float) -> Evidence:
     from scipy.special import ndtr
 
-    check_probability("alpha", alpha)
-    iv_name, iq_name, theta = _RATIO_TESTS[test]
-    rv, iv = measures["rv"], measures[iv_name]
-    statistic = _ratio_statistic(measures["n"], rv, iv, measures[iq_name], theta)
-    undefined = np.isnan(statistic)
-    if undefined.any():
-        warn(
-            UndefinedWarning,
-            f"The {test} test is undefined on {count(undefined.sum(), 'day')} with too few price changes "
-            f"({some(days[undefined])}). They count as days without a jump.",
-            days[undefined],
-        )
-    pvalue = ndtr(-statistic)
-    jump = pvalue < alpha
-    j = np.where(jump, np.maximum(rv - iv, 0), 0 * rv)
-    return {"statistic": statistic, "pvalue": pvalue, "jump": jump, "c": rv - j, "j": j}
+    with np.errstate(divide="ignore", invalid="ignore"):
+        z = np.sqrt(n) * (1 - iv / rv) / np.sqrt(theta * np.maximum(1, iq / iv**2))
+    pvalue = ndtr(-z)
+    return Evidence(z, pvalue, pvalue)
 
-# %% ../../nbs/measures/jump_tests.ipynb #211e0840
-def jump_test(returns: Data, test: str = "bns", alpha: float = 0.001) -> pd.DataFrame:
+
+def _ratio_test(test: str, measures: Mapping[str, Floats]) -> Evidence:
+    iv, iq, theta = _RATIO_TESTS[test]
+    return _ratio(measures["n"], measures["rv"], measures[iv], measures[iq], theta)
+
+# %% ../../nbs/measures/jump_tests.ipynb #25ba5582
+def _ctz(r: Floats) -> Evidence:
+    variance = local(r)
+    bv, tq = (threshold_multipower(r, variance, powers, corrected=True) for powers in ([1, 1], [4 / 3] * 3))
+    return _ratio(r.shape[1], (r**2).sum(axis=1), bv, tq, _THETA)
+
+# %% ../../nbs/measures/jump_tests.ipynb #c6c559f1
+_FORMULAS: dict[str, Callable[..., Evidence]] = {
+    "ctz": _ctz,
+    "abd": abd,
+    "abd-noise": abd_noise,
+    "pz": pz,
+    "pz-noise": pz_noise,
+    "lee-mykland": lee_mykland,
+    "jiang-oomen": jiang_oomen,
+    "aj": aj,
+}
+JUMP_TESTS = (*_RATIO_TESTS, *_FORMULAS)
+
+
+def _least(test: str) -> int:
+    """The fewest price changes that the test needs."""
+    return 3 * LEAST if test.endswith("-noise") else LEAST
+
+
+def _bind(test: str, shape: tuple[int, ...] = (), window: int | None = None, seed: Seed = 0) -> Test:
+    if test in _RATIO_TESTS:
+        return lambda values, rows: _ratio_test(test, variations(values))
+    formula = partial(_FORMULAS[test], window=window) if window else _FORMULAS[test]
+    coins = [np.random.default_rng(seed).integers(2, size=shape, dtype=bool)] if test.startswith("pz") else []
+    return blockwise(formula, _least(test), *coins)
+
+# %% ../../nbs/measures/jump_tests.ipynb #d443a320
+def _gap(test: str, r: Floats) -> Floats:
+    if test.endswith("-noise"):
+        return averaged_gap(r)
+    if test in ("medrv", "minrv"):
+        iv = variations(r)[test]
+    elif test in ("ctz", "abd"):
+        iv = tbpv(r)
+    else:
+        iv = truncated(r, 2, 2.3, 0.4) if test == "pz" else r.shape[1] * spot_variance(r)
+    return np.asarray((r**2).sum(axis=1) - iv)
+
+
+def split(test: str, values: Floats, rv: Floats, jump: Bools) -> dict[str, Floats]:
+    rows, j = values[jump], 0 * rv
+    zero = rows == 0
+    rows[zero & (10 * zero.sum(axis=1) > (~np.isnan(rows)).sum(axis=1))[:, None]] = np.nan
+    j[jump] = np.clip(by_day(partial(_gap, test), rows)[0], 0, rv[jump])
+    return {"c": rv - j, "j": j}
+
+# %% ../../nbs/measures/jump_tests.ipynb #ecddf9b4
+def bns_split(
+    measures: Mapping[str, Floats], values: Floats, days: pd.Index, alpha: float
+) -> dict[str, Floats]:
+    """The `c` and `j` of `jump_test(values, "bns", alpha)`, given the days' `variations`."""
+    check_probability("alpha", alpha)
+    _, pvalue, before = judge(
+        "bns", _bind("bns"), values, days, LEAST, known=_ratio_test("bns", measures), below=alpha
+    )
+    report_overruled("bns", days[(before < alpha) & (pvalue >= alpha)])
+    return split("bns", values, measures["rv"], pvalue < alpha)
+
+# %% ../../nbs/measures/jump_tests.ipynb #ab63556a
+def significant(pvalue: Floats, alpha: float, fdr: float | None) -> Bools:
+    if fdr is None:
+        return pvalue < alpha
+    ordered = np.sort(pvalue[~np.isnan(pvalue)])
+    passed = ordered[ordered <= fdr * np.arange(1, len(ordered) + 1) / max(len(ordered), 1)]
+    return np.asarray(pvalue <= passed.max(initial=-1.0))
+
+# %% ../../nbs/measures/jump_tests.ipynb #24295d1e
+Periodicity: TypeAlias = bool | str | Mapping[str, Any]
+
+
+def filtered(returns: Data, values: Floats, periodicity: Periodicity) -> Floats:
+    """The values to test: those of `returns`, filtered if that is asked for."""
+    if isinstance(periodicity, bool | np.bool_ | None):
+        return np.asarray(filter_returns(returns)) if periodicity else values
+    if not isinstance(periodicity, str | Mapping):
+        raise DataError(
+            "periodicity must be True, False, a method's name, or a dict of filter_returns' options."
+        )
+    options: Mapping[str, Any] = {"method": periodicity} if isinstance(periodicity, str) else periodicity
+    return np.asarray(filter_returns(returns, **options))
+
+
+def verdict(
+    name: str,
+    test: Test,
+    values: Floats,
+    days: pd.Index,
+    least: int,
+    alpha: float,
+    fdr: float | None,
+    adjust: bool,
+) -> tuple[Floats, Floats, Bools]:
+    """Each day's statistic and p-value, and whether the test rejects."""
+    check_probability("alpha", alpha)
+    if fdr is not None:
+        check_probability("fdr", fdr)
+    statistic, pvalue, before = judge(name, test, values, days, least, adjust)
+    reject = significant(pvalue, alpha, fdr)
+    report_overruled(name, days[significant(before, alpha, fdr) & (before < pvalue) & ~reject])
+    return statistic, pvalue, reject
+
+# %% ../../nbs/measures/jump_tests.ipynb #802cb487
+def jump_test(
+    returns: Data,
+    test: str = "bns",
+    alpha: float = 0.001,
+    *,
+    periodicity: Periodicity = False,
+    fdr: float | None = None,
+    adjust: bool = True,
+    window: int | None = None,
+    seed: Seed = 0,
+) -> pd.DataFrame:
     """Tests each day for jumps. Gives `statistic`, `pvalue`, `jump`, and RV's continuous and jump parts `c` and `j`.
 
-    test: "bns", "medrv" or "minrv".
+    A day with too few price changes has NaN for the first two and no jump, and a warning says why.
+
+    test: "bns", "medrv", "minrv", "ctz", "abd", "lee-mykland", "pz", "jiang-oomen", "aj",
+        or for noisy prices "abd-noise" or "pz-noise".
     alpha: the test's size, the chance of a false jump on a day without one.
+    periodicity: True to test the returns of `filter_returns`, or its method or options, such as {"past": True}.
+    fdr: a false discovery rate to hold across the days, in place of `alpha`.
+    adjust: whether p-values allow for zero returns and a finite number of returns. False gives the published
+        asymptotic ones. The statistic is the same either way.
+    window: for "lee-mykland", how many returns measure the local volatility. By default the root of 252 n.
+    seed: for the coin tosses of "pz" and "pz-noise".
     """
-    check_choice("test", test, _RATIO_TESTS)
+    check_choice("test", test, JUMP_TESTS)
+    if window is not None:
+        check_count("window", window, LEAST)
+        if test != "lee-mykland":
+            raise DataError(f"window applies to the lee-mykland test only. Leave it out for {test!r}.")
     values, days = as_returns(returns)
-    return pd.DataFrame(ratio_test(variations(values), days, test, alpha), days)
+    tested, bound = filtered(returns, values, periodicity), _bind(test, values.shape, window, seed)
+    statistic, pvalue, jump = verdict(test, bound, tested, days, _least(test), alpha, fdr, adjust)
+    parts = split(test, values, sum_of_squares(values), jump)
+    return pd.DataFrame({"statistic": statistic, "pvalue": pvalue, "jump": jump} | parts, days)

@@ -148,6 +148,15 @@ def variations(values: Floats) -> dict[str, Floats]:
     return dict(zip(_NAMES, over_days(_block_variations, values).T, strict=True))
 
 # %% ../../nbs/measures/quadratic_variation.ipynb #719ba7d3
+def as_powers(powers: Sequence[float]) -> Floats:
+    p = as_floats(powers, "powers")
+    if p.ndim != 1 or not (np.isfinite(p).all() and (p >= 0).all() and p.sum() > 0):
+        raise DataError(
+            f"powers must be numbers that are not negative and not all zero, such as (1, 1), not {powers!r}."
+        )
+    return p
+
+
 @kernel
 def _mean_powered_products(returns: Floats, powers: Floats) -> Floats:
     """For each day, n^(p/2) times the mean product."""
@@ -171,11 +180,7 @@ def multipower_variation(returns: Data, powers: Sequence[float] = (1, 1)) -> pd.
     A power of 0 skips a return: (1, 0, 1) is staggered bipower variation.
     """
     values, days = as_returns(returns)
-    p = as_floats(powers, "powers")
-    if p.ndim != 1 or not (np.isfinite(p).all() and (p >= 0).all() and p.sum() > 0):
-        raise DataError(
-            f"powers must be numbers that are not negative and not all zero, such as (1, 1), not {powers!r}."
-        )
+    p = as_powers(powers)
     return pd.Series(
         over_days(_mean_powered_products, values, frozen(p)) / math.prod(map(mu, p)), days, name="mpv"
     )
