@@ -36,6 +36,7 @@ if _typing.TYPE_CHECKING:
     from .forecasting.har import ReplacedForecastWarning as ReplacedForecastWarning
     from .forecasting.least_squares import CollinearityWarning as CollinearityWarning
     from .forecasting.regressors import Past as Past
+    from .measures.awkward_days import ZeroReturnsWarning as ZeroReturnsWarning
     from .measures.daily_table import describe_measures as describe_measures
     from .measures.daily_table import realized_measures as realized_measures
     from .measures.jump_tests import jump_test as jump_test
@@ -56,6 +57,9 @@ if _typing.TYPE_CHECKING:
     from .measures.realized_kernels import realized_kernel as realized_kernel
     from .measures.signature import signature as signature
     from .measures.signature import signature_plot as signature_plot
+    from .measures.thresholds import local_variance as local_variance
+    from .measures.thresholds import threshold_multipower_variation as threshold_multipower_variation
+    from .measures.thresholds import truncated_variation as truncated_variation
     from .measures.tick_time import tick_returns as tick_returns
     from .workflows.report import Report as Report
     from .workflows.report import report as report
