@@ -41,32 +41,41 @@ def noise_from_autocovariance(x: Floats) -> float:
 
 # %% ../../nbs/measures/noise.ipynb #5710d0f9
 @fast_kernel
-def _averaged(x: Floats, k: int) -> tuple[float, float, float]:
-    """The parts of A_k from rises and from falls, and the mean number of price changes in a grid."""
-    up, down, moves = 0.0, 0.0, 0.0
+def _averaged(x: Floats, k: int) -> tuple[float, float]:
+    """The parts of A_k from rises and from falls."""
+    up, down = 0.0, 0.0
     ends, starts = x[k:], x[:-k]
     for i in range(len(ends)):
         r = ends[i] - starts[i]
         up += max(r, 0.0) ** 2
         down += min(r, 0.0) ** 2
-        moves += 1.0 if r * r > 1e-18 * ends[i] ** 2 else 0.0  # more than rounding error
-    return up / k, down / k, moves / k
+    return up / k, down / k
 
 # %% ../../nbs/measures/noise.ipynb #9cb5d72d
 @kernel
 def subsampled(x: Floats, k: int) -> float:
-    up, down, _ = _averaged(x, k)
+    up, down = _averaged(x, k)
     return (up + down) * (len(x) - 1) / (len(x) - k) if len(x) > k else np.nan
 
 # %% ../../nbs/measures/noise.ipynb #d72428a1
+@fast_kernel
+def _changes(x: Floats, k: int, least: float) -> float:
+    """The mean number of returns in a grid that are larger than `least`."""
+    ends, number = x[k:], 0.0
+    for i in range(len(ends)):
+        number += 1.0 if abs(ends[i] - x[i]) > least else 0.0
+    return number / k
+
+
 @kernel
 def noise_to_signal(x: Floats) -> float:
-    """ξ², at most 1, and 0 if the price never moves."""
+    """ξ², at most 1, which it is if the sparse prices never move."""
     n = len(x) - 1
-    up, down, moves = _averaged(x, max(round(n / 195), 1))
-    if moves == 0:
-        return 0.0
-    return min((up + down) / (2 * moves) / subsampled(x, max(round(n / 19.5), 1)), 1.0)
+    q = max(round(n / 195), 1)
+    up, down = _averaged(x, q)
+    changes = _changes(x, q, 1e-8 * np.sqrt(up + down))  # anything smaller is rounding error
+    ratio = (up + down) / (2 * changes) / subsampled(x, max(round(n / 19.5), 1))
+    return ratio if ratio < 1 else 1.0
 
 # %% ../../nbs/measures/noise.ipynb #af49bb65
 @kernel
@@ -78,7 +87,7 @@ def _two_scales(returns: Floats, slow: int, fast: int) -> Floats:
         n = len(x) - 1
         k = slow or max(round((12 * (noise_to_signal(x) * n) ** 2) ** (1 / 3)), 2 * fast)
         if k < n:
-            (slow_up, slow_down, _), (fast_up, fast_down, _) = _averaged(x, k), _averaged(x, fast)
+            (slow_up, slow_down), (fast_up, fast_down) = _averaged(x, k), _averaged(x, fast)
             share = ((n - k + 1) / k) / ((n - fast + 1) / fast)
             up, down = (
                 (slow_up - share * fast_up) / (1 - share),

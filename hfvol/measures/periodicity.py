@@ -13,7 +13,7 @@ import pandas as pd
 from ..core.checks import Data, Floats, Ints, as_length, as_returns, check_choice, check_count
 from ..core.compilation import fast_kernel, frozen, kernel, over_days
 from ..core.errors import DataError, HfvolWarning, count, some, warn
-from .quadratic_variation import variations
+from .quadratic_variation import mu, variations
 from .seasonal_splines import fit_curve
 
 # %% auto #0
@@ -121,6 +121,16 @@ def _robust_patterns(z: Floats, start: Ints, stop: Ints, method: str, min_days: 
     return _unit_mean_square(np.sqrt(_weighted_variances(columns, start, stop, limit, seen)))
 
 # %% ../../nbs/measures/periodicity.ipynb #f5b57888
+def _without_jumps(z: Floats) -> Floats:
+    from scipy.ndimage import convolve1d
+
+    neighbours = np.r_[np.ones(5), 0, np.ones(5)]
+    sizes, seen = (
+        convolve1d(x, neighbours, mode="constant") for x in (np.nan_to_num(np.abs(z)), 1.0 - np.isnan(z))
+    )
+    return np.where(np.abs(z) > 5 * np.maximum(1, sizes / np.maximum(seen, 1) / mu(1)), np.nan, z)
+
+
 def _spline_patterns(z: Floats, start: Ints, stop: Ints, position: Floats, min_days: int) -> Floats:
     """Windows × intervals. `position` is each interval's time of day, in bins."""
     seen, squares = _window_sums(~np.isnan(z), start, stop), _window_sums(np.nan_to_num(z) ** 2, start, stop)
@@ -167,7 +177,7 @@ def _estimate(
     position = _positions(returns, table.columns, every) if method == "spline" else None
 
     z = _standardised(values)
-    group = np.unique(days.dayofweek if by_weekday else np.zeros(len(days)), return_inverse=True)[1]
+    group = np.unique(days.day_of_week if by_weekday else np.zeros(len(days)), return_inverse=True)[1]
     row = np.arange(len(days)) if past else group
     patterns = np.empty((row.max() + 1, values.shape[1]))
     for g in range(group.max() + 1):
@@ -177,7 +187,7 @@ def _estimate(
         patterns[rows if past else g] = (
             _robust_patterns(z[rows], start, stop, method, min_days)
             if position is None
-            else _spline_patterns(z[rows], start, stop, position, min_days)
+            else _spline_patterns(_without_jumps(z[rows]), start, stop, position, min_days)
         )
     if not past and np.isnan(patterns).all():
         raise DataError(
