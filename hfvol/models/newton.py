@@ -6,11 +6,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from ..core.checks import Bools, Floats
+from ..core.errors import ConvergenceWarning, warn
 
 # %% auto #0
 __all__ = []
@@ -91,3 +93,20 @@ def covariance(hessian: Floats, scores: Floats | None = None) -> Floats:
         return np.full(hessian.shape, np.nan)
     inverse = np.linalg.inv(-hessian / scale) / scale
     return np.asarray(inverse if scores is None else inverse @ (scores.T @ scores) @ inverse)
+
+# %% ../../nbs/models/newton.ipynb #bedf0bb1
+def standard_errors(cov: Any, params: pd.Series) -> pd.Series:
+    """NaN where `cov` has no positive variance, as happens away from a maximum."""
+    variances = np.diag(cov)
+    return pd.Series(np.sqrt(np.where(variances > 0, variances, np.nan)), params.index)
+
+
+def report_failure(converged: bool, what: str, remedy: str) -> None:
+    if not converged:
+        warn(ConvergenceWarning, f"{what} did not converge, so its estimates are not a maximum. {remedy}")
+
+
+def bound_notes(params: pd.Series, bounds: tuple[Floats, Floats], converged: bool) -> list[str]:
+    held = params.index[(params <= bounds[0]) | (params >= bounds[1])]
+    notes = [f"{name} is on a bound, so the standard errors are unreliable." for name in held]
+    return notes if converged else ["The fit did not converge.", *notes]

@@ -196,7 +196,7 @@ class Recursion:
         k, q = 1 + self.x.shape[1], self.q
         lower = np.array([-np.inf if self.log else 0.0] * (k + q) + [*self.law.lower])
         upper = np.array([np.inf] * k + [1.0 if q == 1 else np.inf] * q + [*self.law.upper])
-        lower[[1 + column for column in self.signed]] = -np.inf
+        lower[[1 + column for column in self.signed]] = lower[k + 1 : k + q] = -np.inf
         return lower, upper
 
     def guesses(self) -> list[Floats]:
