@@ -61,6 +61,13 @@ if _typing.TYPE_CHECKING:
     from .measures.thresholds import threshold_multipower_variation as threshold_multipower_variation
     from .measures.thresholds import truncated_variation as truncated_variation
     from .measures.tick_time import tick_returns as tick_returns
+    from .models.acd import ACD as ACD
+    from .models.acd import ACDFit as ACDFit
+    from .models.acd import simulate_acd as simulate_acd
+    from .models.diurnal import adjust_durations as adjust_durations
+    from .models.durations import TiedTradesWarning as TiedTradesWarning
+    from .models.durations import describe_durations as describe_durations
+    from .models.durations import durations as durations
     from .workflows.report import Report as Report
     from .workflows.report import report as report
 
