@@ -10,7 +10,9 @@ import math
 import numpy as np
 
 from ..core.checks import Floats
+from ..core.compilation import frozen, kernel
 from .awkward_days import Evidence
+from .noise import preaverage, price_path, tent_sums
 from .thresholds import spot_variance, tbpv
 
 # %% auto #0
@@ -78,24 +80,21 @@ def lee_mykland_band(r: Floats, alpha: float, window: int | None = None) -> Floa
     return np.asarray(critical_size(alpha, n, (k - 2) / 1.305) * np.sqrt(_trailing_variance(r, k)))
 
 # %% ../../nbs/measures/largest_return.ipynb #bbd47d2b
-THETA = 1 / 3
-
-
 def averaging_length(n: int) -> int:
-    return max(2, round(THETA * math.sqrt(n)))
+    return max(2, round(math.sqrt(n) / 3))
 
 
-def _weights(length: int) -> Floats:
-    return np.asarray(np.minimum(np.arange(1, length), np.arange(length - 1, 0, -1)) / length)
+@kernel
+def _averaged(r: Floats, length: int) -> Floats:
+    out, prices = np.empty((len(r), r.shape[1] - length + 2)), np.empty(r.shape[1] + 1)
+    for day in range(len(r)):
+        preaverage(price_path(r[day], prices), length, out[day])
+    return out
 
 
 def averaged(r: Floats) -> Floats:
     """The pre-averaged returns, days × (n - L + 2)."""
-    length = averaging_length(r.shape[1])
-    sums = np.convolve(r.ravel(), _weights(length))[
-        length - 2 :
-    ]  # the windows that span two days are cut off next
-    return sums.reshape(r.shape)[:, : r.shape[1] - length + 2]
+    return _averaged(frozen(r), averaging_length(r.shape[1]))
 
 # %% ../../nbs/measures/largest_return.ipynb #ddf170b6
 def largest_average(b: Floats, deviation: Floats, n: int) -> Evidence:
@@ -117,4 +116,4 @@ def abd_noise(r: Floats) -> Evidence:
 def averaged_gap(r: Floats) -> Floats:
     n, b = r.shape[1], averaged(r)
     length = averaging_length(n)
-    return np.asarray(n / (_weights(length) ** 2).sum() * ((b**2).mean(axis=1) - spot_variance(b, length)))
+    return np.asarray(n / (length * tent_sums(length)[1]) * ((b**2).mean(axis=1) - spot_variance(b, length)))

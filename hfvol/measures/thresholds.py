@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,12 @@ def spot_variance(r: Floats, lag: int = 1) -> Floats:
 def cutoff(r: Floats, c: float, exponent: float) -> Floats:
     """u, as a column."""
     return np.asarray(c * np.sqrt(spot_variance(r))[:, None] * r.shape[1] ** (0.5 - exponent))
+
+# %% ../../nbs/measures/thresholds.ipynb #325a18b0
+def typical_size(r: Floats) -> Floats:
+    a = np.sort(np.abs(r), axis=1)
+    median = (a[:, (r.shape[1] - 1) // 2] + a[:, r.shape[1] // 2]) / 2
+    return np.asarray(np.where(median > 0, median / NormalDist().inv_cdf(0.75), a.mean(axis=1) / mu(1)))
 
 # %% ../../nbs/measures/thresholds.ipynb #7d0956cd
 def truncated(r: Floats, power: float, c: float, exponent: float) -> Floats:
