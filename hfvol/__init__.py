@@ -37,8 +37,12 @@ if _typing.TYPE_CHECKING:
     from .forecasting.least_squares import CollinearityWarning as CollinearityWarning
     from .forecasting.regressors import Past as Past
     from .measures.awkward_days import ZeroReturnsWarning as ZeroReturnsWarning
+    from .measures.characteristic_function import jacod_todorov_variance as jacod_todorov_variance
     from .measures.daily_table import describe_measures as describe_measures
     from .measures.daily_table import realized_measures as realized_measures
+    from .measures.jump_activity import UnreliableTestWarning as UnreliableTestWarning
+    from .measures.jump_activity import activity_index as activity_index
+    from .measures.jump_activity import activity_test as activity_test
     from .measures.jump_tests import jump_test as jump_test
     from .measures.noise import NegativeEstimateWarning as NegativeEstimateWarning
     from .measures.noise import noise_variance as noise_variance
@@ -57,6 +61,8 @@ if _typing.TYPE_CHECKING:
     from .measures.realized_kernels import realized_kernel as realized_kernel
     from .measures.signature import signature as signature
     from .measures.signature import signature_plot as signature_plot
+    from .measures.signed_jumps import jump_shares as jump_shares
+    from .measures.signed_jumps import signed_jumps as signed_jumps
     from .measures.thresholds import local_variance as local_variance
     from .measures.thresholds import threshold_multipower_variation as threshold_multipower_variation
     from .measures.thresholds import truncated_variation as truncated_variation
