@@ -30,9 +30,9 @@ LOSSES: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 # %% ../../nbs/core/losses.ipynb #f34660d6
-def long_run_covariance(x: Floats, lags: int) -> Floats:
-    """Ω for the columns of `x`, a row a day."""
-    totals = np.cumsum(np.pad(x - x.mean(axis=0), ((lags + 1, lags), (0, 0))), axis=0)
+def long_run_covariance(x: Floats, lags: int, *, center: bool = True) -> Floats:
+    """Ω for the columns of `x`, a row a day. Without `center`, their means are taken to be zero."""
+    totals = np.cumsum(np.pad(x - center * x.mean(axis=0), ((lags + 1, lags), (0, 0))), axis=0)
     sums = totals[lags + 1 :] - totals[: -lags - 1]
     return np.asarray(sums.T @ sums / (len(x) * (lags + 1)))
 

@@ -7,88 +7,83 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Data, as_daily, as_floats, check_choice, check_count
+from ..core.checks import Data, Floats, as_daily, as_floats, check_count, check_probability
 from ..core.errors import DataError, count, some
-from ..core.plotting import GREY, axes
-from ..core.summary import Summary
+from .estimation import future_mean
+from .evaluation import Evaluation
 from .har import HAR, report_replaced
-from .regressors import trailing_mean
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .regressors import MissingColumnError
 
 # %% auto #0
 __all__ = ['Backtest', 'backtest']
 
 # %% ../../nbs/forecasting/backtest.ipynb #de546f68
-def _qlike(actual: Any, forecast: Any) -> Any:
-    ratio = actual / forecast
-    return ratio - np.log(ratio) - 1
+@dataclass(frozen=True)
+class History:
+    """Each model's forecast from every day of the table. Those before `start` may be in sample."""
 
+    origins: pd.Index
+    paths: Floats  # origins × models
+    targets: Floats
+    start: int
+    window: int
 
-LOSSES = {"mse": lambda actual, forecast: (actual - forecast) ** 2, "qlike": _qlike}
+    def bounds(self, horizon: int, level: float) -> tuple[Floats, Floats]:
+        """The ends of the intervals from `start` on."""
+        n = self.window
+        known = pd.DataFrame(self.targets[:, None] / self.paths).shift(horizon).rolling(n, min_periods=2)
+        tail = max(((1 - level) / 2 * (n + 1) - 1) / (n - 1), 0.0)
+        lower, upper = ((self.paths * known.quantile(q).to_numpy())[self.start :] for q in (tail, 1 - tail))
+        return lower, upper
 
 # %% ../../nbs/forecasting/backtest.ipynb #0c375a58
 @dataclass(frozen=True, eq=False, repr=False)
-class Backtest:
-    """Out-of-sample forecasts, a column a model, and their `actual` targets. Both are indexed by the first day forecast.
+class Backtest(Evaluation):
+    """Out-of-sample `forecasts`, a column a model, with their intervals from `lower` to `upper` and `actual` targets.
 
+    All are indexed by the first day forecast.
     replaced: how many of each model's forecasts were outside the range of past targets.
     """
 
-    forecasts: pd.DataFrame
-    actual: pd.Series
-    horizon: int
     replaced: Mapping[str, int]
+    _history: History
 
-    def losses(self, loss: str = "qlike") -> pd.DataFrame:
-        """Each model's loss on each day on which all have a forecast."""
-        check_choice("loss", loss, LOSSES)
-        return self.forecasts.apply(lambda forecast: LOSSES[loss](self.actual, forecast)).dropna()
-
-    def table(self) -> pd.DataFrame:
-        """Each model's mean losses, and their ratios to the first model's."""
-        means = pd.DataFrame({loss: self.losses(loss).mean() for loss in LOSSES})
-        ratios = (means / means.iloc[0]).add_suffix("_ratio")
-        return (
-            pd.concat([means, ratios], axis=1).assign(replaced=pd.Series(self.replaced)).rename_axis("model")
+    @cached_property
+    def _bounds(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        lower, upper = (
+            pd.DataFrame(ends[: -self.horizon], self.forecasts.index, self.forecasts.columns)
+            for ends in self._history.bounds(self.horizon, self.level)
         )
+        return lower, upper
 
-    def summary(self) -> Summary:
-        days = self.losses().index
-        facts = {
-            "Horizon": count(self.horizon, "day"),
-            "Forecasts": len(days),
-            "From": days[0],
-            "To": days[-1],
-        }
-        return Summary("Backtest", facts, [self.table()])
+    @property
+    def _counts(self) -> dict[str, pd.Series]:
+        return {"replaced": pd.Series(self.replaced)}
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """The forecasts over the realized variance, on a log scale."""
-        ax = axes(ax)
-        ax.plot(self.actual, color=GREY, linewidth=0.6, label="realized")
-        ax.plot(self.forecasts, linewidth=0.9, label=list(self.forecasts))
-        ax.set(yscale="log", ylabel="daily variance")
-        ax.legend(frameon=False, ncols=4)
-        return ax
+    def forecast(self, level: float | None = None) -> pd.DataFrame:
+        """Each model's forecast past the data's end, from its last window: a row a model."""
+        level = self.level if level is None else level
+        check_probability("level", level)
+        lower, upper = self._history.bounds(self.horizon, level)
+        when = {"origin": self._history.origins[-1], "horizon": self.horizon}
+        what = {"forecast": self._history.paths[-1], "lower": lower[-1], "upper": upper[-1]}
+        return pd.DataFrame(when | what, self.forecasts.columns).rename_axis("model")
 
 # %% ../../nbs/forecasting/backtest.ipynb #119dc0c6
-def _contestants(models: Any, horizon: int) -> dict[str, HAR]:
+def _model(entry: Any) -> Any:
+    return entry if hasattr(entry, "_roll") else HAR(entry)
+
+
+def _contestants(models: Any, horizon: int) -> dict[str, Any]:
     named = isinstance(models, Mapping)
-    entries = (
-        list(models.values())
-        if named
-        else [models]
-        if isinstance(models, str | HAR) or callable(models)
-        else models
-    )
-    specs = [m if isinstance(m, HAR) else HAR(m) for m in entries]
+    alone = isinstance(models, str) or not hasattr(models, "__iter__")
+    specs = [_model(entry) for entry in (models.values() if named else [models] if alone else models)]
     for spec in specs:
         if spec.horizon not in (1, horizon):
             raise DataError(
@@ -99,7 +94,10 @@ def _contestants(models: Any, horizon: int) -> dict[str, HAR]:
         raise DataError(
             f"models must have different names, and has: {some(names, 8)}. Pass a dict to name them."
         )
-    return {name: replace(spec, horizon=horizon) for name, spec in zip(names, specs, strict=True)}
+    return {
+        name: spec if spec.horizon == horizon else replace(spec, horizon=horizon)
+        for name, spec in zip(names, specs, strict=True)
+    }
 
 # %% ../../nbs/forecasting/backtest.ipynb #50c1483b
 def backtest(
@@ -109,34 +107,47 @@ def backtest(
     horizon: int = 1,
     *,
     expanding: bool = False,
+    level: float = 0.9,
 ) -> Backtest:
     """Forecasts every day out of sample, with each model refitted on the last `window` regression rows.
 
-    models: names, `HAR` objects or variant functions; or a dict of them by label. The first is the benchmark.
+    models: names, model objects or variant functions; or a dict of them by label. The first is the benchmark.
+        `har_models(daily)` names every model that the table allows.
     expanding: whether to keep all earlier rows, `window` being the first fit's size.
+    level: the coverage of the intervals.
     """
     check_count("window", window)
     check_count("horizon", horizon)
-    table = as_daily(daily)
-    rolled = {
-        name: spec._roll(table, window, expanding) for name, spec in _contestants(models, horizon).items()
-    }
+    check_probability("level", level)
+    table, rolled = as_daily(daily), {}
+    for name, spec in _contestants(models, horizon).items():
+        try:
+            rolled[name] = spec._roll(table, window, expanding)
+        except MissingColumnError as error:
+            raise MissingColumnError(str(error).replace("This model", str(name), 1)) from None
 
-    forecasts = np.column_stack([forecast for forecast, _ in rolled.values()])[:-horizon]
-    scored = np.flatnonzero(~np.isnan(forecasts).any(axis=1))
+    paths = np.column_stack([one.forecast for one in rolled.values()])
+    first = max(one.start for one in rolled.values())
+    scored = first + np.flatnonzero(~np.isnan(paths[first:-horizon]).any(axis=1))
     if not len(scored):
         raise DataError(
             f"{count(len(table), 'day')} leave nothing to forecast after the monthly mean and a window of {window:,} "
             f"rows at horizon {horizon}. Pass a smaller window."
         )
-    origins = slice(scored[0], len(table) - horizon)
-    days = table.index[origins.start + 1 : origins.stop + 1]
-    for name, (_, replaced) in rolled.items():
-        report_replaced(name, table.index[origins][replaced[origins]])
-    actual = trailing_mean(as_floats(table["rv"], "rv"), horizon)[origins.start + horizon :]
+    origins = slice(int(scored[0]), len(table) - horizon)
+    replaced = {name: origins.start + np.flatnonzero(one.replaced[origins]) for name, one in rolled.items()}
+    for name, places in replaced.items():
+        if len(places):
+            report_replaced(name, table.index[places])
+    days, targets = (
+        table.index[origins.start + 1 : origins.stop + 1],
+        future_mean(as_floats(table["rv"], "rv"), horizon),
+    )
     return Backtest(
-        pd.DataFrame(forecasts[origins], days, list(rolled)),
-        pd.Series(actual, days, name="actual"),
+        pd.DataFrame(paths[origins], days, list(rolled)),
+        pd.Series(targets[origins], days, name="actual"),
         horizon,
-        {name: int(replaced[origins].sum()) for name, (_, replaced) in rolled.items()},
+        {name: len(places) for name, places in replaced.items()},
+        History(table.index, paths, targets, origins.start, window),
+        level=level,
     )

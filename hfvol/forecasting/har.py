@@ -5,151 +5,62 @@
 # %% ../../nbs/forecasting/har.ipynb #122dc627
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass, field
+import re
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from hfvol.core.checks import (
-    Bools,
-    Data,
-    Floats,
-    as_daily,
-    as_floats,
-    check_choice,
-    check_count,
-    check_probability,
-)
-from ..core.errors import DataError, HfvolWarning, MissingValueWarning, count, some, warn
+from ..core.checks import Data, Floats, as_daily, check_choice, check_count, check_probability
+from ..core.errors import DataError, HfvolWarning, count, some, warn
 from ..core.plotting import BLUE, GREY, axes
 from ..core.summary import Summary, estimates
-from .har_variants import VARIANTS
-from hfvol.forecasting.least_squares import (
-    CollinearityWarning,
-    moving_least_squares,
-    newey_west,
-    window_range,
-)
-from .regressors import FORMS, Past, Variant, trailing_mean
+from .auto import refine
+from .estimation import Design, Rolled, design, estimate, roll
+from .har_variants import declaration
+from .least_squares import CollinearityWarning, newey_west
+from .regressors import FORMS, Past, Variant
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% auto #0
-__all__ = ['ReplacedForecastWarning', 'HAR', 'HARFit']
+__all__ = ['HAR', 'ReplacedForecastWarning', 'HARFit']
 
 # %% ../../nbs/forecasting/har.ipynb #68f96598
-@dataclass(frozen=True)
-class Design:
-    """A regression's rows, one for each origin."""
-
-    names: list[str]
-    origins: pd.Index
-    x: Floats
-    target: Floats  # as a variance, whatever the form
-    weights: Floats
+_NAME = re.compile(r"(wls-)?(?:(log|root)-)?(.*?)(?:\((\d+), ?(\d+), ?(\d+)\))?", re.DOTALL)
+_LAGS = (1, 5, 22)
 
 
-def _regressors(model: HAR, daily: pd.DataFrame) -> tuple[list[str], Floats]:
-    declare = VARIANTS[model.variant] if isinstance(model.variant, str) else model.variant
-    with np.errstate(divide="ignore", invalid="ignore"):
-        terms = declare(Past(daily, model.form, model.lags))
-    if not hasattr(terms, "items") or "const" in terms:
-        raise DataError(f"{model.name} must return a dict of regressors by name, without the constant.")
-    columns = [np.ones(len(daily)), *(as_floats(values, name) for name, values in terms.items())]
-    if any(column.shape != (len(daily),) for column in columns):
-        raise DataError(
-            f"Each regressor of {model.name} must have one value for each of the {len(daily):,} days."
-        )
-    return ["const", *terms], np.array(columns)
+def _spelled_out(model: HAR, name: str) -> dict[str, Any]:
+    """The options that `name` sets."""
+    weighted, form, stem, *lags = _NAME.fullmatch(name.strip().lower()).groups()  # type: ignore[union-attr]
+    named = {"variant": stem, "weighted": model.weighted or bool(weighted)}
+    if _is_auto(stem):
+        if named["weighted"] or form == "root":
+            raise DataError("auto is an unweighted regression in logs. Use it without a form or weights.")
+        form = "log"
+    for option, value, default in ("form", form, "level"), ("lags", lags[0] and tuple(map(int, lags)), _LAGS):
+        if value and not any(np.array_equal(getattr(model, option), one) for one in (default, value)):
+            raise DataError(
+                f"{name!r} and {option}={getattr(model, option)!r} disagree. Give the {option} once."
+            )
+        named |= {option: value} if value else {}
+    return named
 
 
-def design(model: HAR, daily: pd.DataFrame) -> Design:
-    """The rows of `model`'s regression, from the first day on which it has every regressor."""
-    names, columns = _regressors(model, daily)
-    complete = np.asarray(np.isfinite(columns).all(axis=0))
-    start = int(complete.argmax()) if complete.any() else len(daily)
-    if start == len(daily) and len(daily) > 3 * model.lags[2]:
-        empty = [name for name, column in zip(names, columns, strict=True) if not np.isfinite(column).all()]
-        raise DataError(
-            f"No day has all the regressors of {model.name}. Look for missing values behind {some(empty)}."
-        )
-    if not complete[start:].all():
-        lost = daily.index[start:][~complete[start:]]
-        warn(
-            MissingValueWarning,
-            f"{model.name} has no regressors on {count(len(lost), 'day')} ({some(lost)}).",
-            lost,
-        )
-        columns[:, ~complete] = np.nan
-    rv = as_floats(daily["rv"], "rv")
-    target = trailing_mean(np.r_[rv, np.full(model.horizon, np.nan)], model.horizon)[model.horizon :]
-    weights = np.where(complete, 1 / rv if model.weighted else 1.0, 0.0)
-    return Design(names, daily.index[start:], columns.T[start:], target[start:], weights[start:])
+def _is_auto(variant: object) -> bool:
+    return isinstance(variant, str) and re.split("[@+]", variant)[0] == "auto"
 
 # %% ../../nbs/forecasting/har.ipynb #5c588db9
-def _to_variance(m: Floats, s2: Floats, form: str) -> Floats:
-    with np.errstate(over="ignore"):
-        return m if form == "level" else m**2 + s2 if form == "root" else np.exp(m + s2 / 2)
-
-# %% ../../nbs/forecasting/har.ipynb #bd83d74f
-class ReplacedForecastWarning(HfvolWarning):
-    """Forecasts outside the range of past targets were replaced by the targets' mean."""
-
-# %% ../../nbs/forecasting/har.ipynb #b10cc99c
-def _within_range(forecast: Floats, ranges: Floats) -> tuple[Floats, Bools]:
-    low, high, total, number = ranges
-    outside = (forecast < low * (1 - 1e-9)) | (forecast > high * (1 + 1e-9))
-    return np.where(outside, total / np.maximum(number, 1), forecast), outside
-
-
-def report_replaced(name: str, origins: pd.Index) -> None:
-    if len(origins):
-        warn(
-            ReplacedForecastWarning,
-            f"Replaced {count(len(origins), 'forecast')} of {name}, made on {some(origins)}, by the mean of past "
-            "targets, for lying outside their range.",
-            origins,
-        )
-
-# %% ../../nbs/forecasting/har.ipynb #83d6fffb
-@dataclass(frozen=True)
-class _Estimates:
-    """One row for each window."""
-
-    beta: Floats
-    s2: Floats
-    collinear: Bools
-    ranges: Floats  # of the targets, as `window_range` gives them
-
-    def predict(self, model: HAR, x: Floats, weights: Floats) -> tuple[Floats, Bools]:
-        """The variance forecast from each row of `x`, and whether it was replaced."""
-        s2 = self.s2 if model.form == "log" else self.s2 / np.where(weights > 0, weights, np.nan)
-        fitted = np.einsum("...j,...j->...", x, self.beta)
-        return _within_range(_to_variance(fitted, s2, model.form), self.ranges)
-
-
-def _estimate(model: HAR, rows: Design, stop: int, window: int, first: int) -> _Estimates:
-    """Fits the windows that end at rows `first` to `stop - 1`."""
-    x, target, w = rows.x[:stop], rows.target[:stop], rows.weights[:stop]
-    fits = moving_least_squares(x, FORMS[model.form](target), w, window, first)
-    ranges = window_range(np.where(w > 0, target, np.nan), window)[:, first:]
-    number = np.where(ranges[3] > x.shape[1], ranges[3], np.nan)
-    s2 = fits.rss / (number - fits.rank)
-    if model.weighted and model.form == "log":
-        s2 *= number / window_range(w, window)[2, first:]
-    fits.beta[np.isnan(number)] = np.nan
-    return _Estimates(fits.beta, s2, fits.rank < x.shape[1], ranges)
-
-# %% ../../nbs/forecasting/har.ipynb #bf394b8c
 @dataclass(frozen=True)
 class HAR:
     """A heterogeneous autoregression for realized variance.
 
-    variant: a name such as "har" or "harq", or a function that declares regressors from a `Past`.
-        A name may start with "log-" or "root-" to set the form.
+    variant: a name such as "har", "harq" or "auto" (see `har_models`), or a function that declares regressors
+        from a `Past`. A name may start with "wls-", then "log-" or "root-", to set the next options.
     horizon: the number of days whose mean variance is forecast.
     form: "level", "root" or "log". Forecasts are variances in every form.
     weighted: whether to weight each row by 1/RV.
@@ -162,24 +73,15 @@ class HAR:
     _: KW_ONLY
     form: str = "level"
     weighted: bool = False
-    lags: tuple[int, int, int] = (1, 5, 22)
+    lags: tuple[int, int, int] = _LAGS
     hac_lags: int | None = None
 
     def __post_init__(self) -> None:
-        if isinstance(self.variant, str):
-            form, _, rest = self.variant.lower().partition("-")
-            if form in ("log", "root") and self.form not in ("level", form):
-                raise DataError(f"{self.variant!r} and form={self.form!r} disagree. Give the form once.")
-            named = (
-                {"variant": rest, "form": form}
-                if form in ("log", "root")
-                else {"variant": self.variant.lower()}
-            )
-            self.__dict__.update(named)
-        if not callable(self.variant):
-            check_choice("variant", self.variant, VARIANTS)
-        check_choice("form", self.form, FORMS)
         check_choice("weighted", self.weighted, (False, True))
+        if isinstance(self.variant, str):
+            self.__dict__.update(_spelled_out(self, self.variant))
+        declaration(self.variant)
+        check_choice("form", self.form, FORMS)
         check_count("horizon", self.horizon)
         check_count("hac_lags", self.hac_lags or 0, least=0)
         if np.shape(self.lags) != (3,) or not 0 < self.lags[0] < self.lags[1] < self.lags[2]:
@@ -191,29 +93,26 @@ class HAR:
     def name(self) -> str:
         """The model's label in tables, such as "log-harq"."""
         stem = self.variant if isinstance(self.variant, str) else getattr(self.variant, "__name__", "custom")
-        return ("wls-" if self.weighted else "") + ("" if self.form == "level" else f"{self.form}-") + stem
+        form = "" if self.form == "level" or _is_auto(self.variant) else f"{self.form}-"
+        lags = "" if tuple(self.lags) == _LAGS else f"({','.join(map(str, self.lags))})"
+        return ("wls-" if self.weighted else "") + form + stem + lags
 
     def fit(self, daily: Data) -> HARFit:
         """Fits the model to a daily table, or to a Series of variances."""
         return _fit(self, as_daily(daily))
 
-    def _roll(self, daily: pd.DataFrame, window: int, expanding: bool) -> tuple[Floats, Bools]:
-        """For `backtest`: the forecast made at each origin (NaN before the first), and which were replaced."""
-        rows, h = design(self, daily), self.horizon
-        forecast, replaced = np.full(len(daily), np.nan), np.zeros(len(daily), bool)
-        check_count(f"The window of {self.name}", window, least=len(rows.names) + 1)
-        stop = len(rows.x) - h
-        if stop >= window:
-            fits = _estimate(self, rows, stop, stop if expanding else window, window - 1)
-            made = slice(-len(fits.beta), None)
-            forecast[made], replaced[made] = fits.predict(self, rows.x[made], rows.weights[made])
-            if fits.collinear.any():
-                origins = rows.origins[made][fits.collinear]
-                message = f"{self.name} has a collinear regressor in {count(len(origins), 'window')} ({some(origins)})"
-                warn(CollinearityWarning, f"{message}, where its coefficient is zero.", origins)
-        return forecast, replaced
+    def _design(self, daily: pd.DataFrame) -> Design:
+        past = Past(daily, self.form, self.lags)
+        rows = design(self.name, declaration(self.variant), past, self.horizon, self.weighted)
+        if _is_auto(self.variant):
+            y, refinements = refine(rows.names, rows.y, past)
+            return replace(rows, y=y, refinements=refinements)
+        return rows
 
-# %% ../../nbs/forecasting/har.ipynb #2a6444e4
+    def _roll(self, daily: pd.DataFrame, window: int, expanding: bool) -> Rolled:
+        return roll(self._design(daily), len(daily), window, expanding)
+
+# %% ../../nbs/forecasting/har.ipynb #9d8aa25c
 def forecast_row(origin: Any, horizon: int, forecast: float, ratios: Any, level: float) -> pd.DataFrame:
     """A result's `forecast()`, with its interval from past `ratios` of actual to forecast variance."""
     check_probability("level", level)
@@ -222,46 +121,61 @@ def forecast_row(origin: Any, horizon: int, forecast: float, ratios: Any, level:
         {"origin": [origin], "horizon": horizon, "forecast": forecast, "lower": lower, "upper": upper}
     )
 
-# %% ../../nbs/forecasting/har.ipynb #4466c0ea
-@dataclass(frozen=True, eq=False, repr=False)
-class HARFit:
-    """A fitted HAR model.
+# %% ../../nbs/forecasting/har.ipynb #bd83d74f
+class ReplacedForecastWarning(HfvolWarning):
+    """Forecasts outside the range of past targets were replaced by the targets' mean."""
 
-    params, resid, rsquared: in the model's form. `resid` is indexed by the first day forecast.
-    fitted, actual: the in-sample forecasts and their targets, as variances, with the same index.
-    """
+# %% ../../nbs/forecasting/har.ipynb #b10cc99c
+def report_replaced(name: str, origins: pd.Index) -> None:
+    if len(origins):
+        warn(
+            ReplacedForecastWarning,
+            f"Replaced {count(len(origins), 'forecast')} of {name}, made on {some(origins)}, by the mean of past "
+            "targets, for lying outside their range.",
+            origins,
+        )
+
+# %% ../../nbs/forecasting/har.ipynb #83d6fffb
+@dataclass(frozen=True, eq=False, repr=False)
+class VarianceFit:
+    """What the fitted models of realized variance share."""
 
     name: str
     horizon: int
     params: pd.Series
-    resid: pd.Series
-    rsquared: float
     fitted: pd.Series
     actual: pd.Series
-    hac_lags: int
-    _rows: Design = field(repr=False)  # those that were fitted
-    _next: tuple[Any, float, bool] = field(
-        repr=False
-    )  # the last origin, its forecast, and if that was replaced
+    loglik: float
+    _next: tuple[Any, float, bool]  # the last origin, its forecast, and if that was replaced
 
     @property
     def nobs(self) -> int:
-        return len(self.resid)
+        return len(self.actual)
 
-    @cached_property
+    @property
     def cov(self) -> pd.DataFrame:
-        """The Newey-West covariance of `params`. A collinear regressor's entries are NaN."""
-        kept = self.params.index[self.params != 0]
-        x = self._rows.x[:, (self.params != 0).to_numpy()]
-        cov = pd.DataFrame(
-            newey_west(x, self.resid.to_numpy(), self._rows.weights, self.hac_lags), kept, kept
-        )
-        return cov.reindex(index=self.params.index, columns=self.params.index)
+        raise NotImplementedError
 
     @property
     def bse(self) -> pd.Series:
-        """Newey-West standard errors."""
+        """Standard errors."""
         return pd.Series(np.sqrt(np.abs(np.diag(self.cov))), self.params.index)
+
+    @property
+    def _size(self) -> int:
+        return len(self.params)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self._size - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        return float(self._size * np.log(self.nobs) - 2 * self.loglik)
+
+    @property
+    def hqic(self) -> float:
+        return float(2 * self._size * np.log(np.log(self.nobs)) - 2 * self.loglik)
 
     def forecast(self, level: float = 0.9) -> pd.DataFrame:
         """The mean daily variance over the `horizon` days after the data end, with an interval."""
@@ -273,15 +187,18 @@ class HARFit:
         report_replaced(self.name, pd.Index([origin] * replaced))
         return forecast_row(origin, self.horizon, value, self.actual / self.fitted, level)
 
+    @property
+    def _facts(self) -> dict[str, object]:
+        return {}
+
     def summary(self) -> Summary:
         facts = {
             "Horizon": count(self.horizon, "day"),
             "Rows": self.nobs,
-            "Days forecast": f"{some(self.resid.index[:1])} to {some(self.resid.index[-1:])}",
-            "R²": self.rsquared,
-            "Standard errors": f"Newey-West, {count(self.hac_lags, 'lag')}",
+            "Days forecast": f"{some(self.actual.index[:1])} to {some(self.actual.index[-1:])}",
+            "AIC, BIC, HQ": f"{self.aic:.1f}, {self.bic:.1f}, {self.hqic:.1f}",
         }
-        return Summary(self.name, facts, [estimates(self.params, self.bse)])
+        return Summary(self.name, facts | self._facts, [estimates(self.params, self.bse)])
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Actual and fitted variance, on a log scale."""
@@ -295,42 +212,135 @@ class HARFit:
         return ax
 
     def __repr__(self) -> str:
-        return f"<HARFit {self.name}, horizon {self.horizon}, {count(self.nobs, 'row')}>"
+        return f"<{type(self).__name__} {self.name}, horizon {self.horizon}, {count(self.nobs, 'row')}>"
 
-# %% ../../nbs/forecasting/har.ipynb #c7ee0f31
-def _fit(model: HAR, daily: pd.DataFrame) -> HARFit:
-    rows, h = design(model, daily), model.horizon
-    used = np.flatnonzero(rows.weights[:-h] > 0)
-    least = 2 * len(rows.names)
-    if len(used) < least:
-        needed = max(len(daily) - len(used) + least, model.lags[2] - 1 + h + least)
-        raise DataError(
-            f"{model.name} at horizon {h} needs at least {needed} days, and there are {len(daily):,}."
+# %% ../../nbs/forecasting/har.ipynb #bf394b8c
+@dataclass(frozen=True, eq=False, repr=False)
+class HARFit(VarianceFit):
+    """A fitted HAR model.
+
+    params, resid, rsquared: in the model's form. `resid` is indexed by the first day forecast.
+    fitted, actual: the in-sample forecasts and their targets, as variances, with the same index.
+    loglik, aic, bic, hqic: for normal errors, counting the coefficients as the parameters.
+    """
+
+    resid: pd.Series
+    rsquared: float
+    form: str
+    lags: tuple[int, int, int]
+    hac_lags: int
+    _rows: Design = field(repr=False)  # those that were fitted
+
+    @cached_property
+    def cov(self) -> pd.DataFrame:
+        """The Newey-West covariance of `params`. A collinear regressor's entries are NaN."""
+        rows, names, kept = self._rows, self.params.index, np.flatnonzero(self.params)
+        cov = newey_west(
+            rows.x[:, kept], self.resid.to_numpy(), rows.weights, self.hac_lags, rows.prior[:, kept]
         )
-    stop = len(rows.x) - h
-    fits = _estimate(model, rows, stop, stop, stop - 1)
+        return pd.DataFrame(cov, names[kept], names[kept]).reindex(index=names, columns=names)
+
+    @property
+    def _size(self) -> int:
+        return int(np.count_nonzero(self.params))
+
+    @property
+    def rsquared_adj(self) -> float:
+        return 1 - (1 - self.rsquared) * (self.nobs - 1) / max(self.nobs - self._size, 1)
+
+    @property
+    def _cascade(self) -> Floats:
+        weights = np.asarray(self.params.reindex(["daily", "weekly", "monthly"]))
+        return np.full(3, np.nan) if self._rows.refinements else weights
+
+    @property
+    def persistence(self) -> float:
+        """The sum of the daily, weekly and monthly weights. NaN for "shar" and "auto", which have other terms."""
+        return float(self._cascade.sum())
+
+    @property
+    def mean_lag(self) -> float:
+        """The weights' centre of mass, in days before the first day forecast."""
+        return float(self._cascade @ (np.array(self.lags) + 1) / 2 / (self.persistence or np.nan))
+
+    @property
+    def daily_weight(self) -> pd.Series:
+        """The weight on the daily term, by the first day forecast. It moves in models such as "harq" and "tv-har"."""
+        if "daily" not in self.params:
+            raise DataError(f"{self.name} has no single daily term. Its weights are in params.")
+        moves = sum(self.params[name] * signal for name, signal in self._rows.signals.items())
+        return pd.Series(self.params["daily"] + moves, self.actual.index, name="daily_weight")
+
+    def plot_weight(self, ax: Axes | None = None) -> Axes:
+        """`daily_weight` through time."""
+        ax = axes(ax)
+        ax.plot(self.daily_weight, linewidth=0.8, label=self.name)
+        ax.set(ylabel="weight on the daily term")
+        ax.legend(frameon=False, ncols=3)
+        return ax
+
+    def arch_lm(self, lags: int = 5) -> pd.Series:
+        """Engle's (1982) test that past squared residuals do not predict the next: `statistic` and `pvalue`."""
+        from statsmodels.stats.diagnostic import het_arch
+
+        check_count("lags", lags)
+        e = self.resid.to_numpy() * np.sqrt(self._rows.weights)
+        if len(e) < 2 * lags + 3:
+            raise DataError(f"{count(len(e), 'residual')} are too few for {count(lags, 'lag')}. Use fewer.")
+        test = het_arch(e / e.std(), nlags=lags)
+        return pd.Series({"statistic": test[0], "pvalue": test[1]})
+
+    @property
+    def _facts(self) -> dict[str, object]:
+        memory = {"Persistence": self.persistence, "Mean lag, days": self.mean_lag}
+        errors = {"Standard errors": f"Newey-West, {count(self.hac_lags, 'lag')}"}
+        return {"R²": self.rsquared, **(memory if np.isfinite(self.mean_lag) else {}), **errors}
+
+# %% ../../nbs/forecasting/har.ipynb #2a6444e4
+def log_jacobian(target: Floats, form: str) -> float:
+    """What turns a log-likelihood of the target in `form` into one of the variance."""
+    return 0.0 if form == "level" else -float(np.log(2 * np.sqrt(target) if form == "root" else target).sum())
+
+
+def usable_rows(rows: Design, days: int, least: int, lags: tuple[int, int, int]) -> Any:
+    """The places of the rows that have regressors and a target, of which there must be `least`."""
+    used = np.flatnonzero(rows.weights[: -rows.horizon] > 0)
+    if len(used) < least:
+        needed = max(days - len(used), lags[2] - 1 + rows.horizon) + least
+        raise DataError(
+            f"{rows.model} at horizon {rows.horizon} needs at least {needed} days, and there are {days:,}."
+        )
+    return used
+
+
+def _fit(model: HAR, daily: pd.DataFrame) -> HARFit:
+    rows, h = model._design(daily), model.horizon
+    used, stop = usable_rows(rows, len(daily), max(2 * rows.free, 8), model.lags), len(rows.x) - h
+    fits = estimate(rows, stop, stop, stop - 1)
     params = pd.Series(fits.beta[0], rows.names)
     if fits.collinear[0]:
         idle = some(params.index[params == 0], 8)
-        warn(
-            CollinearityWarning,
-            f"In {model.name}, {idle} adds nothing to the other regressors and was set to zero.",
-        )
+        message = f"In {model.name}, {idle} adds nothing to the other regressors and was set to zero."
+        warn(CollinearityWarning, message)
 
-    forecast, replaced = fits.predict(model, rows.x, rows.weights)
-    sample = Design(rows.names, rows.origins[used], rows.x[used], rows.target[used], rows.weights[used])
-    y, w, days = FORMS[model.form](sample.target), sample.weights, rows.origins[used + 1]
+    (forecast, replaced), sample, days = fits.predict(rows), rows.take(used), rows.origins[used + 1]
+    y, w = sample.y, sample.weights
     resid = y - sample.x @ fits.beta[0]
-    spread = float(w @ (y - np.average(y, weights=w)) ** 2)
+    rss, spread = float(w @ resid**2), float(w @ (y - np.average(y, weights=w)) ** 2)
+    with np.errstate(divide="ignore"):
+        loglik = (np.log(w).sum() - len(y) * (np.log(2 * np.pi * rss / len(y)) + 1)) / 2
     return HARFit(
         name=model.name,
         horizon=h,
         params=params,
-        resid=pd.Series(resid, days, name="resid"),
-        rsquared=1 - float(w @ resid**2) / spread if y.max() > y.min() else np.nan,
         fitted=pd.Series(forecast[used], days, name="fitted"),
         actual=pd.Series(sample.target, days, name="actual"),
+        loglik=float(loglik) + log_jacobian(sample.target, model.form),
+        _next=(rows.origins[-1], float(forecast[-1]), bool(replaced[-1])),
+        resid=pd.Series(resid, days, name="resid"),
+        rsquared=1 - rss / spread if y.max() > y.min() else np.nan,
+        form=model.form,
+        lags=model.lags,
         hac_lags=max(5, 2 * h) if model.hac_lags is None else model.hac_lags,
         _rows=sample,
-        _next=(rows.origins[-1], float(forecast[-1]), bool(replaced[-1])),
     )

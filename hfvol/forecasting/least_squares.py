@@ -52,7 +52,7 @@ def _solve(gram: Floats, lower: Floats, inverse: Floats, beta: Floats) -> tuple[
 
 # %% ../../nbs/forecasting/least_squares.ipynb #ccb6f504
 @kernel
-def _slide(z: Floats, w: Floats, window: int, first: int) -> tuple[Floats, Floats, Floats]:
+def _slide(z: Floats, w: Floats, window: int, first: int, prior: Floats) -> tuple[Floats, Floats, Floats]:
     """Coefficients, residual sums of squares and ranks of the windows that end at rows `first` onward."""
     rows, k = z.shape[0], z.shape[1] - 1
     size = (k + 1) * (k + 2) // 2
@@ -65,6 +65,8 @@ def _slide(z: Floats, w: Floats, window: int, first: int) -> tuple[Floats, Float
                 tails[i, m] = tails[i + 1, m]
             _add_row(tails[i], z[start - window + i], w[start - window + i])
         head[:] = 0.0
+        for i in range(len(prior)):
+            _add_row(head, prior[i], 1.0)
         for t in range(start, min(start + window, rows)):
             _add_row(head, z[t], w[t])
             if t >= first:
@@ -113,22 +115,28 @@ class Windows:
     rank: Floats
 
 
-def moving_least_squares(x: Floats, y: Floats, w: Floats, window: int, first: int) -> Windows:
+def moving_least_squares(
+    x: Floats, y: Floats, w: Floats, window: int, first: int, prior: Floats | None = None
+) -> Windows:
     """Regresses `y` on `x` over the `window` rows that end at each row from `first` on.
 
     `w` holds the rows' weights. A row of weight zero is left out, and may hold NaN.
+    `prior` holds rows of regressors and a target that join every window.
     """
     z = np.column_stack([x, y])
     z[w == 0] = 0.0
-    return Windows(*_slide(frozen(z), frozen(w), min(window, len(y)), first))
+    prior = z[:0] if prior is None else prior
+    return Windows(*_slide(frozen(z), frozen(w), min(window, len(y)), first, frozen(prior)))
 
 # %% ../../nbs/forecasting/least_squares.ipynb #54487e50
-def newey_west(x: Floats, residuals: Floats, w: Floats, lags: int) -> Floats:
+def newey_west(x: Floats, residuals: Floats, w: Floats, lags: int, prior: Floats | None = None) -> Floats:
     """The covariance of the coefficients. The columns of `x` must not be collinear."""
     from statsmodels.stats.sandwich_covariance import S_hac_simple
 
-    scale = np.sqrt((x**2).mean(axis=0))
-    x = x / scale
-    bread = np.linalg.inv(x.T @ (w[:, None] * x))
+    prior = x[:0] if prior is None else prior
+    scale = np.sqrt((x**2).sum(axis=0) + (prior**2).sum(axis=0))
+    x, belief = x / scale, (prior / scale).T @ (prior / scale)
+    bread = np.linalg.inv(x.T @ (w[:, None] * x) + belief)
     meat = S_hac_simple(x * (w * residuals)[:, None], nlags=min(lags, len(x) - 1))
+    meat += belief * np.mean(w * residuals**2)
     return np.asarray(bread @ meat @ bread / np.outer(scale, scale))

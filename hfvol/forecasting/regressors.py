@@ -6,12 +6,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Floats, as_floats, check_count
+from ..core.checks import Floats, as_floats, check_count, check_size
 from ..core.errors import DataError, some
 
 # %% auto #0
@@ -28,6 +29,20 @@ def trailing_mean(x: Floats, days: int) -> Floats:
 # %% ../../nbs/forecasting/regressors.ipynb #5363b83a
 FORMS: dict[str, Callable[[Floats], Floats]] = {"level": np.asarray, "root": np.sqrt, "log": np.log}
 
+# %% ../../nbs/forecasting/regressors.ipynb #151695f6
+class MissingColumnError(DataError):
+    """The daily table lacks a column that a model needs."""
+
+
+def _remedy(column: str) -> str:
+    if column.endswith("_market"):
+        return "Add the market's realized variance: daily.assign(rv_market=market.rv)."
+    if column in ("n", "ret", "bv", "rq", "rs_pos", "rs_neg", "c", "j"):
+        return "Get it from realized_measures(returns), or add or rename a column."
+    return (
+        "har_measures(returns) makes every column that a named model needs. Otherwise add or rename a column."
+    )
+
 # %% ../../nbs/forecasting/regressors.ipynb #e84fdb61
 class Past:
     """The daily table as a HAR variant sees it. Every method gives one value a day, using no later day."""
@@ -36,27 +51,48 @@ class Past:
         self, daily: pd.DataFrame, form: str = "level", lags: tuple[int, int, int] = (1, 5, 22)
     ) -> None:
         self._daily, self.form, self.lags = daily, form, lags
+        self._source = ""
         self._means: dict[tuple[str, int], Floats] = {}
+        self._signals: list[
+            tuple[Floats, Floats]
+        ] = []  # each regressor that moves the daily weight, and its signal
+
+    def _column(self, column: str) -> str:
+        if column == "rv" and self._source in self._daily and f"rv_{self._source}" not in self._daily:
+            return self._source
+        return f"{column.lower()}_{self._source}" if self._source else column.lower()
 
     def __contains__(self, column: str) -> bool:
-        return column.lower() in self._daily
+        return self._column(column) in self._daily
 
-    def _values(self, column: str) -> Floats:
-        if column not in self:
-            raise DataError(
-                f"This model needs the column {column!r}, and the daily table has: {some(self._daily.columns, 20)}. "
-                "Get it from realized_measures(returns), or add or rename a column."
+    def _values(self, name: str) -> Floats:
+        if name not in self._daily:
+            have = some(self._daily.columns, 20)
+            raise MissingColumnError(
+                f"This model needs the column {name!r}, and the daily table has: {have}. {_remedy(name)}"
             )
-        return as_floats(self._daily[column.lower()], column)
+        return as_floats(self._daily[name], name)
+
+    def using(self, source: str) -> Past:
+        """The same days, with each column `x` read from `x_source`. A column called `source` stands in for `rv`."""
+        view = copy(self)
+        view._source = source.lower()
+        return view
 
     def mean(self, column: str | Floats, days: int = 1) -> Floats:
         """The plain mean over the last `days` days, of a column or of an array with a value a day."""
         check_count("days", days)
         if not isinstance(column, str):
             return trailing_mean(as_floats(column, "column"), days)
-        if (column, days) not in self._means:
-            self._means[column, days] = trailing_mean(self._values(column), days)
-        return self._means[column, days].copy()
+        name = self._column(column)
+        if (name, days) not in self._means:
+            self._means[name, days] = trailing_mean(self._values(name), days)
+        return self._means[name, days].copy()
+
+    def smooth(self, column: str | Floats, lag: float) -> Floats:
+        """The mean of all days so far, with weights that decay exponentially and have a mean lag of `lag` days."""
+        check_size("lag", lag)
+        return as_floats(pd.Series(self.mean(column)).ewm(com=lag).mean(), "column")
 
     def term(self, column: str | Floats, days: int = 1) -> Floats:
         """That mean in the model's form, for a measure of variance."""
@@ -77,7 +113,15 @@ class Past:
     def moving(self, signal: Floats, column: str | Floats = "rv", days: int | None = None) -> Floats:
         """The regressor that lets the weight on a term, by default the daily one, move with `signal`."""
         term = self.term(column, self.lags[0] if days is None else days)
-        return signal * (term - self.term(column, self.lags[2]) if self.form == "log" else term)
+        regressor = signal * (term - self.term(column, self.lags[2]) if self.form == "log" else term)
+        if days in (None, self.lags[0]):
+            self._signals.append((regressor, signal))
+        return regressor
+
+    @property
+    def days(self) -> pd.Index:
+        """The table's dates, or whatever else labels its rows."""
+        return self._daily.index
 
     @property
     def spans(self) -> dict[str, int]:
