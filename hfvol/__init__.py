@@ -31,6 +31,13 @@ if _typing.TYPE_CHECKING:
     from .data.simulation import simulate_prices as simulate_prices
     from .forecasting.backtest import Backtest as Backtest
     from .forecasting.backtest import backtest as backtest
+    from .forecasting.comparison import diebold_mariano as diebold_mariano
+    from .forecasting.comparison import giacomini_white as giacomini_white
+    from .forecasting.comparison import model_confidence_set as model_confidence_set
+    from .forecasting.comparison import reality_check as reality_check
+    from .forecasting.comparison import rivers_vuong as rivers_vuong
+    from .forecasting.evaluation import Evaluation as Evaluation
+    from .forecasting.evaluation import evaluate as evaluate
     from .forecasting.har import HAR as HAR
     from .forecasting.har import HARFit as HARFit
     from .forecasting.har import ReplacedForecastWarning as ReplacedForecastWarning
