@@ -38,7 +38,8 @@ class Spells:
 
 def nanoseconds(stamps: Any) -> Ints:
     """Stamps of any resolution as nanoseconds since 1970: instants if they have a zone, else clock readings."""
-    return np.asarray(pd.DatetimeIndex(stamps).as_unit("ns").asi8, dtype=np.int64)
+    index = pd.DatetimeIndex(stamps, copy=False)
+    return np.asarray((index if index.unit == "ns" else index.as_unit("ns")).asi8, dtype=np.int64)
 
 
 def clock_at(instants: Ints, zone: Any) -> Ints:
@@ -111,19 +112,63 @@ def _calendar_spells(calendar: Any) -> Spells:
     return Spells(days, opens, closes, calendar.tz, calendar.name, from_calendar=True)
 
 # %% ../../nbs/data/sessions.ipynb #a5b50a75
-def localize(stamps: pd.DatetimeIndex, zone: Any) -> pd.DatetimeIndex:
-    """Clock readings, in the order they were taken, as instants in `zone`."""
-    local = stamps.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-    if not local.hasnans:
-        return local
-    try:
-        return stamps.tz_localize(zone, ambiguous="infer")
-    except Exception:  # the class depends on the version of pandas
-        odd = stamps[local.isna()]
-        raise DataError(
-            f"The clocks in {zone} skipped or repeated {count(len(odd), 'stamp')} ({some(odd)}). "
-            "If the stamps ignore daylight saving, pass a fixed zone, such as tz='UTC' or tz='Etc/GMT+5'."
-        ) from None
+def _passes(readings: Ints, zone: Any) -> tuple[Ints, Ints]:
+    """The instants of `readings`, taking a repeated hour's first pass and its second. Skipped ones are NaT."""
+    stamps = pd.DatetimeIndex(readings.view("M8[ns]"))
+    one, other = (
+        nanoseconds(stamps.tz_localize(zone, ambiguous=np.full(len(stamps), summer), nonexistent="NaT"))
+        for summer in (True, False)
+    )
+    return np.minimum(one, other), np.maximum(one, other)
+
+
+def _in_runs(readings: Ints, zone: Any) -> Ints | None:
+    """The instants of sorted `readings`, unless one is in an hour that is skipped or repeated."""
+    quarters = np.arange(readings[0] // (15 * MINUTE), readings[-1] // (15 * MINUTE) + 2) * (15 * MINUTE)
+    edges = readings.searchsorted(quarters)
+    held = np.flatnonzero(np.diff(edges))
+    first, second = _passes(quarters[held], zone)
+    if (first != second).any() or (first == pd.NaT.value).any():
+        return None
+    shifts = np.repeat(first - quarters[held], np.diff(edges)[held])
+    shifts += readings
+    return shifts
+
+
+def _row_by_row(readings: Ints, zone: Any, repeated: str | None) -> Ints:
+    first, second = _passes(readings, zone)
+    fixed = "If the stamps ignore daylight saving, pass a fixed zone, such as tz='UTC' or tz='Etc/GMT+5'."
+    if (skipped := first == pd.NaT.value).any():
+        odd = pd.to_datetime(readings[skipped])
+        raise DataError(f"The clocks in {zone} skipped {count(len(odd), 'stamp')} ({some(odd)}). {fixed}")
+    twice = np.flatnonzero(first != second)
+    for day in np.unique(first[twice] // (30 * DAY)):
+        rows = twice[first[twice] // (30 * DAY) == day]
+        steps = np.diff(readings[rows])
+        back = np.flatnonzero(steps < -5 * MINUTE) if len(rows) != 2 else np.flatnonzero(steps <= 0)
+        if len(back) != 1 and repeated is None:
+            odd = pd.to_datetime(readings[rows])
+            raise DataError(
+                f"The clocks in {zone} repeated {count(len(odd), 'stamp')} ({some(odd)}), and the rows' order does not "
+                f"tell which pass is meant. When reading the file, pass repeated='first' or repeated='second'. {fixed}"
+            )
+        later = rows[back[0] + 1 :] if len(back) == 1 else rows if repeated == "second" else rows[:0]
+        first[later] = second[later]
+    return first
+
+
+def localize(stamps: pd.DatetimeIndex, zone: Any, repeated: str | None = None) -> pd.DatetimeIndex:
+    """Clock readings, in the order they were taken, as instants in `zone`.
+
+    repeated: "first" or "second", the pass through a repeated hour where the order cannot tell.
+    """
+    if str(zone) == "UTC" or stamps.empty:
+        return stamps.tz_localize(zone)
+    readings = nanoseconds(stamps)
+    instants = _in_runs(readings, zone) if len(stamps) > 1000 and stamps.is_monotonic_increasing else None
+    instants = _row_by_row(readings, zone, repeated) if instants is None else instants
+    utc = pd.DatetimeIndex(instants, dtype="datetime64[ns, UTC]", name=stamps.name, copy=False)
+    return utc.tz_convert(zone) if stamps.unit == "ns" else utc.tz_convert(zone).as_unit(stamps.unit)
 
 
 def with_zone(stamps: pd.DatetimeIndex, session: str | None, tz: Any) -> pd.DatetimeIndex:
