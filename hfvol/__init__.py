@@ -18,7 +18,11 @@ if _typing.TYPE_CHECKING:
     from .core.errors import TimeZoneWarning as TimeZoneWarning
     from .core.errors import UndefinedWarning as UndefinedWarning
     from .core.summary import Summary as Summary
+    from .data.daily_files import read_daily as read_daily
     from .data.examples import example_prices as example_prices
+    from .data.files import FormatWarning as FormatWarning
+    from .data.reading import PriceScaleWarning as PriceScaleWarning
+    from .data.reading import read_assets as read_assets
     from .data.reading import read_prices as read_prices
     from .data.sampling import BarStampWarning as BarStampWarning
     from .data.sampling import CoarsePricesWarning as CoarsePricesWarning
