@@ -21,6 +21,11 @@ if _typing.TYPE_CHECKING:
     from .data.daily_files import read_daily as read_daily
     from .data.examples import example_prices as example_prices
     from .data.files import FormatWarning as FormatWarning
+    from .data.markets import CarriedForwardWarning as CarriedForwardWarning
+    from .data.markets import UnsharedDaysWarning as UnsharedDaysWarning
+    from .data.markets import align_implied as align_implied
+    from .data.markets import describe_markets as describe_markets
+    from .data.markets import market_returns as market_returns
     from .data.reading import PriceScaleWarning as PriceScaleWarning
     from .data.reading import read_assets as read_assets
     from .data.reading import read_prices as read_prices
@@ -78,6 +83,15 @@ if _typing.TYPE_CHECKING:
     from .measures.thresholds import threshold_multipower_variation as threshold_multipower_variation
     from .measures.thresholds import truncated_variation as truncated_variation
     from .measures.tick_time import tick_returns as tick_returns
+    from .measures.wavelet_coherence import CoherencePairs as CoherencePairs
+    from .measures.wavelet_coherence import NoPowerWarning as NoPowerWarning
+    from .measures.wavelet_coherence import WaveletCoherence as WaveletCoherence
+    from .measures.wavelet_coherence import pairwise_coherence as pairwise_coherence
+    from .measures.wavelet_coherence import wavelet_coherence as wavelet_coherence
+    from .measures.wavelets import CrossWavelet as CrossWavelet
+    from .measures.wavelets import WaveletTransform as WaveletTransform
+    from .measures.wavelets import cross_wavelet as cross_wavelet
+    from .measures.wavelets import wavelet_transform as wavelet_transform
     from .models.acd import ACD as ACD
     from .models.acd import ACDFit as ACDFit
     from .models.acd import simulate_acd as simulate_acd
