@@ -82,7 +82,7 @@ EXPONENTIAL, NORMAL = Law(_exponential), Law(_normal)
 
 # %% ../../nbs/models/recursions.ipynb #298378a4
 @fast_kernel
-def _hessian(slopes: Floats, c: Floats, back: Floats, q: int, edges: Ints) -> Floats:
+def curvature(slopes: Floats, c: Floats, back: Floats, q: int, edges: Ints) -> Floats:
     k = len(slopes)
     hessian = np.zeros((k, k))
     for a in range(k):
@@ -183,7 +183,7 @@ class Recursion:
                 inverse = 1 / nu
                 g, c, cross = g * inverse, (c - g) * inverse * inverse, cross * inverse
             slopes, back = self.slopes(params, nu), backwards(g, self.split(params)[2], self.edges)
-            gradient, hessian = slopes @ g, _hessian(slopes, c, back, self.q, self.edges)
+            gradient, hessian = slopes @ g, curvature(slopes, c, back, self.q, self.edges)
             if not len(cross):
                 return gradient, hessian
             mixed = cross @ slopes.T
