@@ -50,6 +50,8 @@ if _typing.TYPE_CHECKING:
     from .forecasting.har import HAR as HAR
     from .forecasting.har import HARFit as HARFit
     from .forecasting.har import ReplacedForecastWarning as ReplacedForecastWarning
+    from .forecasting.intraday_backtest import IntradayBacktest as IntradayBacktest
+    from .forecasting.intraday_backtest import intraday_backtest as intraday_backtest
     from .forecasting.least_squares import CollinearityWarning as CollinearityWarning
     from .forecasting.regressors import Past as Past
     from .measures.awkward_days import ZeroReturnsWarning as ZeroReturnsWarning
@@ -95,10 +97,18 @@ if _typing.TYPE_CHECKING:
     from .models.acd import ACD as ACD
     from .models.acd import ACDFit as ACDFit
     from .models.acd import simulate_acd as simulate_acd
+    from .models.ar_garch import ARGARCH as ARGARCH
+    from .models.ar_garch import ARGARCHFit as ARGARCHFit
     from .models.diurnal import adjust_durations as adjust_durations
     from .models.durations import TiedTradesWarning as TiedTradesWarning
     from .models.durations import describe_durations as describe_durations
     from .models.durations import durations as durations
+    from .models.sv_acd import SVACD as SVACD
+    from .models.sv_acd import ReplacedZerosWarning as ReplacedZerosWarning
+    from .models.sv_acd import SVACDFit as SVACDFit
+    from .models.trade_intervals import EmptyIntervalWarning as EmptyIntervalWarning
+    from .models.trade_simulation import TradeSimulation as TradeSimulation
+    from .models.trade_simulation import simulate_sv_acd as simulate_sv_acd
     from .workflows.report import Report as Report
     from .workflows.report import report as report
 
