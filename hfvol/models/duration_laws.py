@@ -19,7 +19,7 @@ __all__ = []
 
 # %% ../../nbs/models/duration_laws.ipynb #531873b6
 class _Pair(NamedTuple):
-    """A function of (u, k), and its derivatives."""
+    """A function of (u, k), and its derivatives. For a density, `value` and `kk` are summed over observations."""
 
     value: Any
     u: Any
@@ -38,7 +38,8 @@ def _log_gamma(x: float) -> Floats:
 # %% ../../nbs/models/duration_laws.ipynb #95ea198b
 def _gamma_density(w: Floats, k: float = 1.0) -> _Pair:
     v, g = np.exp(w), _log_gamma(k)
-    return _Pair(k * w - v - g[0], k - v, -v, w - g[1], 1.0, -g[2])
+    total, n = w.sum(), len(w)
+    return _Pair(k * total - v.sum() - n * g[0], k - v, np.negative(v, out=v), w - g[1], 1.0, -n * g[2])
 
 
 def _gamma_mean(s: float, k: float = 1.0) -> _Pair:
@@ -49,8 +50,9 @@ def _gamma_mean(s: float, k: float = 1.0) -> _Pair:
 def _burr_density(w: Floats, k: float) -> _Pair:
     v, m = np.exp(w), 1 / k
     log, u = np.log1p(k * v), v / (1 + k * v)
-    in_k = m * m * log - (m + 1) * u, (1 + k) * u * u - u, 2 * m * m * (u - m * log) + (m + 1) * u * u
-    return _Pair(w - (m + 1) * log, 1 - (1 + k) * u, -(1 + k) * u * (1 - k * u), *in_k)
+    twice = 2 * m * m * (u - m * log).sum() + (m + 1) * u @ u
+    in_k = m * m * log - (m + 1) * u, (1 + k) * u * u - u, twice
+    return _Pair(w.sum() - (m + 1) * log.sum(), 1 - (1 + k) * u, -(1 + k) * u * (1 - k * u), *in_k)
 
 
 def _burr_mean(s: float, k: float) -> _Pair:
@@ -68,20 +70,19 @@ def _terms(density: _Function, mean: _Function, e: Floats, log_psi: Floats, shap
     n, gamma, s, z = len(e), shape[0], 1 / shape[0], np.log(e)
     c = mean(s, *shape[1:])
     g = density(gamma * (z + c.value), *shape[1:])
-    loglik = n * np.log(gamma) - z.sum() - log_psi.sum() + g.value.sum()
+    loglik = n * np.log(gamma) - z.sum() - log_psi.sum() + g.value
 
-    w_gamma, pull = z + (c.value - s * c.u), g.u.sum()
-    bend = g.uu * w_gamma
-    slopes, cross = [s + g.u * w_gamma], [-g.u - gamma * bend]
+    w_gamma, pull = np.add(z, c.value - s * c.u, out=z), g.u.sum()
+    bend, (slopes, cross) = g.uu * w_gamma, np.empty((2, len(shape), n))
+    slopes[0], cross[0] = g.u * w_gamma + s, bend * -gamma - g.u
     curve = np.full((len(shape), len(shape)), bend @ w_gamma - n * s * s + pull * s**3 * c.uu)
     if len(shape) == 2:
         w_k = gamma * c.k
         bend = g.uu * w_k + g.uk
-        slopes.append(g.k + g.u * w_k)
-        cross.append(-gamma * bend)
+        slopes[1], cross[1] = g.k + g.u * w_k, -gamma * bend
         curve[0, 1] = curve[1, 0] = bend @ w_gamma + pull * (c.k - s * c.uk)
-        curve[1, 1] = (g.kk + (bend + g.uk) * w_k).sum() + pull * gamma * c.kk
-    return Terms(float(loglik), -gamma * g.u, gamma**2 * g.uu, np.array(slopes), np.array(cross), curve)
+        curve[1, 1] = g.kk + (bend + g.uk).sum() * w_k + pull * gamma * c.kk
+    return Terms(float(loglik), -gamma * g.u, gamma**2 * g.uu, slopes, cross, curve)
 
 
 _gamma_terms = partial(_terms, _gamma_density, _gamma_mean)

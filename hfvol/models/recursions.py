@@ -181,7 +181,10 @@ class Recursion:
             g, c, cross = terms.slope, terms.curve, terms.cross
             if not self.log:
                 inverse = 1 / nu
-                g, c, cross = g * inverse, (c - g) * inverse * inverse, cross * inverse
+                c = c - g
+                c *= inverse
+                c *= inverse
+                g, cross = g * inverse, cross * inverse
             slopes, back = self.slopes(params, nu), backwards(g, self.split(params)[2], self.edges)
             gradient, hessian = slopes @ g, curvature(slopes, c, back, self.q, self.edges)
             if not len(cross):
@@ -217,8 +220,9 @@ class Recursion:
             start = replace(self, y=self.y[:part], x=self.x[:part]).fit().params
         found = [] if start is None else [maximise(self.objective, np.asarray(start, float), *self.bounds())]
         if not (found and found[0].converged):
+            cheap = replace(self, law=EXPONENTIAL)
             with np.errstate(all="ignore"):
-                guesses = sorted(self.guesses(), key=lambda guess: -self.objective(guess)[0])
+                guesses = sorted(self.guesses(), key=lambda guess: -cheap.objective(guess)[0])
             for guess in guesses:
                 found.append(maximise(self.objective, guess, *self.bounds()))
                 if found[-1].converged:
