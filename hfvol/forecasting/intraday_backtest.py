@@ -52,10 +52,10 @@ def _garch(prepared: Intervals, durations: bool) -> _Run:
     r, n = as_floats(prepared.table["adjusted"], "returns"), prepared.known
     w = as_floats(prepared.table[["ratio"] * durations], "ratios")
     best = joint(r[:n], w[:n], 1).fit()
-    e, nu = joint(r, w, 1, n).path(best.params)
-    negative = nu[n - 1 :] <= 0
-    variance = np.where(negative, nu[: n - 1].min(), nu[n - 1 :])
-    return _Run(variance + (r[n:] - e[n - 1 :]) ** 2, best.converged, int(negative.sum()))
+    rows = joint(r, w, 1, n)
+    past, variance = np.split(rows.path(best.params)[1], [n - 1])
+    floor, mean = past.min() if durations else 0.0, rows.z[n - 1 :] @ best.params[:2]
+    return _Run(np.maximum(variance, floor) + mean**2, best.converged, int((variance < floor).sum()))
 
 
 _MODELS: dict[str, Callable[[Intervals], _Run]] = {
@@ -150,9 +150,7 @@ def _report(runs: dict[str, list[_Run]], ends: list[pd.Timestamp]) -> pd.DataFra
         report_failure(not failed, f"{name}, on the weeks to {some(failed)},", "Its forecasts were kept.")
         replaced = sum(run.replaced for run in folds)
         if replaced:
-            message = (
-                f"Raised {count(replaced, 'negative forecast')} of {name} to its lowest variance in training."
-            )
+            message = f"Raised {count(replaced, 'forecast')} of {name} to its lowest variance in training."
             warn(ReplacedForecastWarning, message)
         trouble[name] = {"replaced": replaced, "unconverged": len(failed)}
     return pd.DataFrame(trouble).T
