@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
-from ..core.checks import Floats, Ints
+from ..core.checks import Floats
 from ..core.errors import MissingValueWarning, count, some, warn
 from .regressors import Past
 
@@ -103,19 +104,30 @@ class Refinements:
     """What sets "auto" apart from a plain regression."""
 
     prior: Floats  # as `moving_least_squares` takes it
-    share: float
+    year: float = 0.75
+    week: float = 0.2
 
-    def correction(self, x: Floats, target: Floats, beta: Floats, s2: Floats, latest: Ints) -> Floats:
-        """The factor for each forecast, whose `latest` row with a known target is given."""
-        weights, recent = (5 / 6) ** np.arange(22), np.zeros(len(latest))
-        for lag, weight in enumerate(weights / weights.sum()):
-            rows = np.maximum(latest - lag, 0)
-            ratio = target[rows] / np.exp(np.einsum("...j,...j->...", x[rows], beta) + s2 / 2)
-            recent += weight * np.where((latest < lag) | np.isnan(ratio), 1.0, np.minimum(ratio, 3))
-        return 1 + self.share * (recent - 1)
+    def correction(self, x: Floats, target: Floats, beta: Floats, s2: Floats, latest: range) -> Floats:
+        """The factor for each forecast, given its `latest` row with a known target, and its or their `beta`."""
+
+        def years(values: Floats) -> Floats:
+            """The 250 rows up to each of `latest`, along a last axis."""
+            ahead = 249 + max(-latest.start, 0)
+            padded = np.concatenate([np.full((*values.shape[:-1], ahead), np.nan), values], axis=-1)
+            return sliding_window_view(padded, 250, axis=-1)[..., max(latest.start, 0) :, :][
+                ..., : len(latest), :
+            ]
+
+        if len(beta) == 1:
+            q = years(target / np.exp(x @ beta[0] + s2 / 2))
+        else:
+            q = years(target) / np.exp(np.einsum("jtl,tj->tl", years(x.T), beta) + s2[:, None] / 2)
+        q, weights = np.where(np.isnan(q), 1.0, q), (5 / 6) ** np.arange(250)[::-1] / 6
+        year, week = np.minimum(q, 100).mean(axis=1), (np.minimum(q, 3) * weights).sum(axis=1)
+        return np.asarray((1 + self.year * (year - 1)) * (1 + self.week * (week - 1)))
 
 
 def refine(names: list[str], y: Floats, past: Past) -> tuple[Floats, Refinements]:
     """The floored log targets `y`, which run to the table's end, and the refinements for these regressors."""
     prior = [np.sqrt(PRIOR[n][1]) * np.r_[np.equal(names, n), PRIOR[n][0]] for n in names if n in PRIOR]
-    return np.maximum(y, _floor(past)[len(past.days) - len(y) :]), Refinements(np.array(prior), 0.2)
+    return np.maximum(y, _floor(past)[len(past.days) - len(y) :]), Refinements(np.array(prior))

@@ -17,7 +17,10 @@ from ..core.checks import Data, Floats, as_daily, as_floats, check_count, check_
 from ..core.errors import DataError, count, some
 from .estimation import future_mean
 from .evaluation import Evaluation
+from .garch_on_rv import RV_GARCH, RVGARCH
 from .har import HAR, report_replaced
+from .har_garch import HAR_GARCH, HARGARCH
+from .intervals import moving_bounds
 from .regressors import MissingColumnError
 
 # %% auto #0
@@ -36,11 +39,7 @@ class History:
 
     def bounds(self, horizon: int, level: float) -> tuple[Floats, Floats]:
         """The ends of the intervals from `start` on."""
-        n = self.window
-        known = pd.DataFrame(self.targets[:, None] / self.paths).shift(horizon).rolling(n, min_periods=2)
-        tail = max(((1 - level) / 2 * (n + 1) - 1) / (n - 1), 0.0)
-        lower, upper = ((self.paths * known.quantile(q).to_numpy())[self.start :] for q in (tail, 1 - tail))
-        return lower, upper
+        return moving_bounds(self.paths, self.targets, horizon, level, self.start, self.window)
 
 # %% ../../nbs/forecasting/backtest.ipynb #0c375a58
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,6 +76,10 @@ class Backtest(Evaluation):
 
 # %% ../../nbs/forecasting/backtest.ipynb #119dc0c6
 def _model(entry: Any) -> Any:
+    if isinstance(entry, str) and entry.lower() in RV_GARCH:
+        return RVGARCH(entry.lower())
+    if isinstance(entry, str) and HAR_GARCH.fullmatch(entry.lower()):
+        return HARGARCH(entry)
     return entry if hasattr(entry, "_roll") else HAR(entry)
 
 

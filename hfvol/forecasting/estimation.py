@@ -124,7 +124,7 @@ class Estimates:
         forecast = to_variance(np.einsum("...j,...j->...", rows.x[at], self.beta), s2, rows.form)
         if rows.refinements is None:
             return within_range(forecast, self.ranges)
-        latest = np.arange(len(rows.x))[at] - rows.horizon
+        latest = range(-rows.horizon, len(rows.x) - rows.horizon)[at]
         factor = rows.refinements.correction(rows.x, rows.target, self.beta, s2, latest)
         return forecast * factor, np.zeros(len(forecast), bool)
 

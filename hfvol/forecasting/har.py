@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Data, Floats, as_daily, check_choice, check_count, check_probability
+from ..core.checks import Data, Floats, as_daily, check_choice, check_count
 from ..core.errors import DataError, HfvolWarning, count, some, warn
 from ..core.plotting import BLUE, GREY, axes
 from ..core.summary import Summary, estimates
 from .auto import refine
 from .estimation import Design, Rolled, design, estimate, roll
 from .har_variants import declaration
+from .intervals import forecast_row
 from .least_squares import CollinearityWarning, newey_west
 from .regressors import FORMS, Past, Variant
 
@@ -38,7 +39,7 @@ def _spelled_out(model: HAR, name: str) -> dict[str, Any]:
     """The options that `name` sets."""
     weighted, form, stem, *lags = _NAME.fullmatch(name.strip().lower()).groups()  # type: ignore[union-attr]
     named = {"variant": stem, "weighted": model.weighted or bool(weighted)}
-    if _is_auto(stem):
+    if is_auto(stem):
         if named["weighted"] or form == "root":
             raise DataError("auto is an unweighted regression in logs. Use it without a form or weights.")
         form = "log"
@@ -51,7 +52,7 @@ def _spelled_out(model: HAR, name: str) -> dict[str, Any]:
     return named
 
 
-def _is_auto(variant: object) -> bool:
+def is_auto(variant: object) -> bool:
     return isinstance(variant, str) and re.split("[@+]", variant)[0] == "auto"
 
 # %% ../../nbs/forecasting/har.ipynb #5c588db9
@@ -93,7 +94,7 @@ class HAR:
     def name(self) -> str:
         """The model's label in tables, such as "log-harq"."""
         stem = self.variant if isinstance(self.variant, str) else getattr(self.variant, "__name__", "custom")
-        form = "" if self.form == "level" or _is_auto(self.variant) else f"{self.form}-"
+        form = "" if self.form == "level" or is_auto(self.variant) else f"{self.form}-"
         lags = "" if tuple(self.lags) == _LAGS else f"({','.join(map(str, self.lags))})"
         return ("wls-" if self.weighted else "") + form + stem + lags
 
@@ -101,25 +102,16 @@ class HAR:
         """Fits the model to a daily table, or to a Series of variances."""
         return _fit(self, as_daily(daily))
 
-    def _design(self, daily: pd.DataFrame) -> Design:
+    def _design(self, daily: pd.DataFrame, name: str = "") -> Design:
         past = Past(daily, self.form, self.lags)
-        rows = design(self.name, declaration(self.variant), past, self.horizon, self.weighted)
-        if _is_auto(self.variant):
+        rows = design(name or self.name, declaration(self.variant), past, self.horizon, self.weighted)
+        if is_auto(self.variant):
             y, refinements = refine(rows.names, rows.y, past)
             return replace(rows, y=y, refinements=refinements)
         return rows
 
     def _roll(self, daily: pd.DataFrame, window: int, expanding: bool) -> Rolled:
         return roll(self._design(daily), len(daily), window, expanding)
-
-# %% ../../nbs/forecasting/har.ipynb #9d8aa25c
-def forecast_row(origin: Any, horizon: int, forecast: float, ratios: Any, level: float) -> pd.DataFrame:
-    """A result's `forecast()`, with its interval from past `ratios` of actual to forecast variance."""
-    check_probability("level", level)
-    lower, upper = forecast * np.nanquantile(ratios, [(1 - level) / 2, (1 + level) / 2], method="weibull")
-    return pd.DataFrame(
-        {"origin": [origin], "horizon": horizon, "forecast": forecast, "lower": lower, "upper": upper}
-    )
 
 # %% ../../nbs/forecasting/har.ipynb #bd83d74f
 class ReplacedForecastWarning(HfvolWarning):
@@ -162,7 +154,7 @@ class VarianceFit:
         return pd.Series(np.sqrt(np.abs(np.diag(self.cov))), self.params.index)
 
     @property
-    def _size(self) -> int:
+    def _size(self) -> float:
         return len(self.params)
 
     @property
@@ -185,7 +177,7 @@ class VarianceFit:
                 f"{self.name} has a missing regressor on the last day, {some([origin])}, so it cannot forecast."
             )
         report_replaced(self.name, pd.Index([origin] * replaced))
-        return forecast_row(origin, self.horizon, value, self.actual / self.fitted, level)
+        return forecast_row(origin, self.horizon, value, self.actual / self.fitted, level, self._size)
 
     @property
     def _facts(self) -> dict[str, object]:
@@ -241,8 +233,12 @@ class HARFit(VarianceFit):
         return pd.DataFrame(cov, names[kept], names[kept]).reindex(index=names, columns=names)
 
     @property
-    def _size(self) -> int:
-        return int(np.count_nonzero(self.params))
+    def _size(self) -> float:
+        """The number of coefficients, of which a shrunk one counts only in part."""
+        if not self._rows.refinements:
+            return int(np.count_nonzero(self.params))
+        x, prior = self._rows.x, self._rows.prior[:, :-1]
+        return float((np.linalg.qr(np.vstack([x, prior])[:, self.params != 0])[0][: len(x)] ** 2).sum())
 
     @property
     def rsquared_adj(self) -> float:
@@ -281,14 +277,16 @@ class HARFit(VarianceFit):
 
     def arch_lm(self, lags: int = 5) -> pd.Series:
         """Engle's (1982) test that past squared residuals do not predict the next: `statistic` and `pvalue`."""
-        from statsmodels.stats.diagnostic import het_arch
+        from scipy.special import chdtrc
 
         check_count("lags", lags)
         e = self.resid.to_numpy() * np.sqrt(self._rows.weights)
         if len(e) < 2 * lags + 3:
             raise DataError(f"{count(len(e), 'residual')} are too few for {count(lags, 'lag')}. Use fewer.")
-        test = het_arch(e / e.std(), nlags=lags)
-        return pd.Series({"statistic": test[0], "pvalue": test[1]})
+        z = np.lib.stride_tricks.sliding_window_view((e / e.std()) ** 2, lags + 1)
+        x, y = np.hsplit(z - z.mean(axis=0), [lags])
+        statistic = len(y) * np.sum((x @ np.linalg.lstsq(x, y)[0]) ** 2) / np.sum(y**2)  # T times R²
+        return pd.Series({"statistic": statistic, "pvalue": chdtrc(lags, statistic)})
 
     @property
     def _facts(self) -> dict[str, object]:

@@ -85,13 +85,17 @@ VARIANTS: dict[str, Variant] = {
     "har": har,
     "har-j": har_j,
     "har-j3": partial(har_j, all_three=True),
-    **{
-        f"har-c{kind}{sign}": partial(har_cj, j=kind + sign.replace("-", "_"))
-        for kind in ("j", "fj", "ij")
-        for sign in ("", "-pos", "-neg")
-    },
+    "har-cj": har_cj,
     "har-cj1": partial(har_cj, all_three=False),
     "har-tcj": partial(har_cj, c="tc", j="tj", all_three=False),
+    "har-cj-total": partial(har_cj, c="continuous", j="j_total"),
+    "har-cfj": partial(har_cj, c="continuous", j="j_finite"),
+    "har-cij": partial(har_cj, c="continuous", j="j_infinite"),
+    **{
+        f"har-{kind}-{sign}": partial(har_cj, c="continuous", j=f"{column}_net_{sign}")
+        for kind, column in {"cj": "j", "cfj": "j_finite", "cij": "j_infinite"}.items()
+        for sign in ("pos", "neg")
+    },
     "char": char,
     "shar": shar,
     "lhar": lhar,

@@ -37,6 +37,8 @@ class MissingColumnError(DataError):
 def _remedy(column: str) -> str:
     if column.endswith("_market"):
         return "Add the market's realized variance: daily.assign(rv_market=market.rv)."
+    if column.endswith("_noise") or column in ("rv_tsrv", "rv_prv", "rv_rk"):
+        return "Get it from har_measures(returns, fine=finer_returns)."
     if column in ("n", "ret", "bv", "rq", "rs_pos", "rs_neg", "c", "j"):
         return "Get it from realized_measures(returns), or add or rename a column."
     return (
