@@ -1,5 +1,6 @@
 """The command line, from file to report."""
 
+import inspect
 import io
 import os
 import re
@@ -125,3 +126,56 @@ def test_it_runs_where_no_cache_can_be_written(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert len(done.stdout.splitlines()) == 3 and not list(tmp_path.rglob("*.nbi"))
+
+
+def test_report_on_a_file_of_daily_variances(shared, sp500, tmp_path, capsys):
+    file = str(shared / "data/realized_sp500_bpq2016.csv.gz")
+    shown = []
+    for flags in ([], ["--scale", "1e-4"]):
+        assert main(["report", file, "--out", str(tmp_path), *flags]) == 0
+        printed = capsys.readouterr()
+        assert ("squared percent" in printed.err) == (not flags) and "Model: auto" in printed.out
+        shown.append(float(re.search(r"volatility ([\d.]+)%", printed.out)[1]))
+    assert shown[0] == shown[1] == pytest.approx(np.sqrt(sp500.rv.iloc[-22:].mean()), rel=0.5)
+    assert_allclose(pd.read_csv(tmp_path / "daily.csv").rv, 1e-4 * sp500.rv, rtol=1e-12)
+
+
+def test_daily_closes_are_not_taken_for_variances(tmp_path, capsys):
+    (tmp_path / "d.csv").write_text("Date,X\n2024-03-13,0.4\n2024-03-14,0.5\n")
+    assert main(["measures", str(tmp_path / "d.csv")]) == 1
+    assert "--columns rv=NAME" in capsys.readouterr().err
+    assert main(["measures", str(tmp_path / "d.csv"), "--columns", "rv=X"]) == 0
+    assert capsys.readouterr().out == "date,rv\n2024-03-13,0.4\n2024-03-14,0.5\n"
+
+
+def test_each_remedy_is_a_flag_that_works(tmp_path, capsys):
+    rows = [f"03/04/2024 09:{30 + k};{s};{p},125" for k, p in enumerate([100, 101, 0, 102]) for s in "AB"]
+    (tmp_path / "p.csv").write_text("\n".join(["time;ticker;last", *rows]).replace(";0,125", ";0"))
+    command = ["measures", str(tmp_path / "p.csv"), *HOURS, "--every", "1min"]
+    for remedy in ("--decimal ,", "--no-dayfirst", "--symbol A", "--clean"):
+        assert main(command) == 1 and remedy in capsys.readouterr().err
+        command += remedy.split()
+    assert main(command) == 0
+    daily = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert daily.date[0] == "2024-03-04"
+    assert_allclose(daily.rv, (np.diff(np.log([100.125, 101.125, 102.125])) ** 2).sum(), rtol=1e-9)
+
+
+def test_every_option_of_the_reader_and_the_sampler_has_a_flag(capsys):
+    with pytest.raises(SystemExit):
+        main(["measures", "--help"])
+    flags = set(re.findall(r"--([a-z-]+)", capsys.readouterr().out))
+    for function in (hf.read_prices, hf.intraday_returns, hf.clean_trades, hf.clean_quotes):
+        assert {name.replace("_", "-") for name in list(inspect.signature(function).parameters)[1:]} <= flags
+
+
+def test_cleaning_in_chunks_from_the_command_line(shared, capsys):
+    file = shared / "reference/highfrequency/sampleTDataRaw.csv.gz"
+    expected = hf.read_prices(file.with_name("sampleTData.csv.gz"))
+    expected = hf.realized_measures(hf.intraday_returns(expected, "5min", "09:30-16:00")).rv
+    quotes = shared / "data/ticks_xxx_quotes_raw_2018.csv.gz"
+    for flags in (["--clean", "--chunked"], ["--exchange", "N", "--quotes", str(quotes)]):
+        assert main(["measures", str(file), *HOURS, *flags]) == 0
+        printed = capsys.readouterr()
+        assert "7,168 of 77,263" in printed.err
+        assert_allclose(pd.read_csv(io.StringIO(printed.out)).rv, expected, rtol=1e-9)

@@ -115,7 +115,9 @@ def _rows(text: str, sep: str, strict: bool = False) -> Any:
     return csv.reader(io.StringIO(text, newline=""), delimiter=sep, skipinitialspace=True, strict=strict)
 
 
-def _separator(lines: list[str]) -> str:
+def _separator(top: list[str], lines: list[str]) -> str:
+    """The separator, from the file's `top` lines and some later ones."""
+
     def score(sep: str) -> int:
         rows = [
             [c for c in map(trim, row) if _kind(c) in ("n", "t")]
@@ -127,14 +129,12 @@ def _separator(lines: list[str]) -> str:
     best = max("\t;|,", key=score)
     if score(best) > score(" ") / 2:
         return best
-    commonest = max(",;\t|", key=lambda sep: sum(sep in line for line in lines))
-    return (
-        commonest
-        if all(commonest in line for line in lines) and not score(best)
-        else " "
-        if score(" ")
-        else commonest
-    )
+    for sep in "\t;|,":  # the stamps may be in a form that is not known
+        if all(sep in line for line in lines) and any(
+            sep in x and any(map(is_known, x.split(sep))) for x in top
+        ):
+            return sep
+    return " " if score(" ") else max(",;\t|", key=lambda sep: sum(sep in line for line in lines))
 
 # %% ../../nbs/data/delimited.ipynb #7d10e66c
 def _first_row(rows: list[list[str]]) -> tuple[int | None, int]:
@@ -207,14 +207,19 @@ def _ragged_block(
     block: bytes, sheet: Sheet, line: int, last: bool, options: Options, log: Log
 ) -> list[list[str]]:
     width, rows = len(sheet.names), list[list[str]]()
-    least = min(width, 1 + max(i for i, cells in enumerate(sheet.sample) if all(cells) or i == 0))
+    least = min(
+        width,
+        1 + max(i for i, cells in enumerate(sheet.sample) if cells.count("") < len(cells) / 5 or i == 0),
+    )
     reader = _rows(block.decode(errors="backslashreplace"), sheet.sep, strict=True)
     cut_short = last and not block.endswith(b"\n")
     try:
         parsed = [(row, reader.line_num) for row in reader]
     except csv.Error:
         where = sheet.at(line + reader.line_num - 1)
-        raise DataError(f"A quotation mark at or before {where} is not closed. Repair that line.") from None
+        raise DataError(
+            f"A field at or before {where} does not end. Look for an unclosed quotation mark."
+        ) from None
     for row, end in parsed:
         if not least <= len(row) or any(map(trim, row[width:])):
             where = sheet.at(line + len(rows))
@@ -271,7 +276,7 @@ def _delimited_sheet(file: File, options: Options, log: Log) -> Sheet:
     text, encoding, raw = _head(file, options, log)
     lines = [line for line in text.split("\n", SAMPLE)[:SAMPLE] if line.strip()]
     try:
-        sep = options.sep or _separator(lines[len(lines) // 2 :][-20:])
+        sep = options.sep or _separator(lines[:20], lines[len(lines) // 2 :][-20:])
         reader = _rows(text, sep)
         parsed = [([trim(cell) for cell in row], reader.line_num) for row in islice(reader, SAMPLE)]
     except csv.Error:

@@ -5,13 +5,13 @@
 # %% ../../nbs/data/sampling.ipynb #f2fcc1a7
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Data, Floats, Ints, as_floats, as_length, as_prices, check_choice
+from ..core.checks import Bools, Data, Floats, Ints, as_floats, as_length, as_prices, check_choice
 from ..core.compilation import frozen, kernel
 from ..core.errors import DataError, HfvolWarning, count, some, warn
 from hfvol.data.sessions import (
@@ -23,6 +23,7 @@ from hfvol.data.sessions import (
     trading_spells,
     with_zone,
 )
+from .stale import StalePriceWarning, covered, stale_runs
 
 # %% auto #0
 __all__ = ['BarStampWarning', 'CoarsePricesWarning', 'OutsideSessionWarning', 'MissingHoursWarning', 'MissingDaysWarning',
@@ -113,7 +114,7 @@ def _sample_spell(
     Row i ends at `ticks[i] * scale`, having opened `bar` earlier at `first[i]` and closed at `last[i]`.
     `carried` is the price at the open if trading ran on from the spell before, else NaN.
     """
-    rows, covered, i = len(ticks), 0, 0
+    rows, spanned, i = len(ticks), 0, 0
     while i < rows:
         stop = i + 1
         while stop < rows and (ticks[stop] - ticks[stop - 1]) * scale - step < limit:
@@ -123,7 +124,7 @@ def _sample_spell(
             begin, base = edges[0], base if np.isnan(carried) else carried
         if stop == rows and edges[-1] - end < limit:
             end = edges[-1]
-        covered += end - begin
+        spanned += end - begin
         cell = max(np.searchsorted(edges, begin + 1) - 1, 0)
         while edges[cell] < end and begin < end:
             price = base
@@ -134,7 +135,7 @@ def _sample_spell(
             out[cell] = move if np.isnan(out[cell]) else out[cell] + move
             base, cell = price, cell + 1
         i = stop
-    return int(edges[-1] - edges[0] - covered)
+    return int(edges[-1] - edges[0] - spanned)
 
 # %% ../../nbs/data/sampling.ipynb #cd71078b
 def _layout(opens: Ints, lengths: Ints, every: int, overnight: bool) -> tuple[Ints, Ints, Ints]:
@@ -192,6 +193,23 @@ class Placed:
     lo: Ints
     hi: Ints
 
+    def inside(self) -> Bools:
+        """Which rows are in the session."""
+        return covered(self.lo, np.maximum(self.hi, self.lo), len(self.ticks))
+
+    def habits(self) -> Habits:
+        return Habits(self.step, self.shift, self.spells.name, self.spells.zone)
+
+
+@dataclass(frozen=True)
+class Habits:
+    """What was inferred from the first part of a long record, for the later parts to share."""
+
+    step: int
+    shift: int
+    session: str
+    zone: Any
+
 
 def _zoned(prices: Data, session: str | None, tz: Any) -> pd.DataFrame:
     # The zone comes before sorting, since only the rows' order can settle an hour that the clocks repeat.
@@ -202,11 +220,10 @@ def _zoned(prices: Data, session: str | None, tz: Any) -> pd.DataFrame:
     return table if table.index.tz is not None else table.set_axis(with_zone(table.index, session, None))
 
 
-def place(prices: Data, session: str | None, tz: Any = None, stamped: str | None = None) -> Placed:
-    """Checks `prices`, finds their session, and reports the rows outside it."""
-    check_choice("stamped", stamped, (None, "start", "end"))
-    table = _zoned(prices, session, tz)
-    stamps, bars = table.index, "open" in table
+def _infer(
+    stamps: pd.DatetimeIndex, bars: bool, session: str | None, stamped: str | None
+) -> tuple[int, int, Spells]:
+    """The prices' step, their shift and their spells."""
     step = _usual_step(stamps, bars or stamped == "start")
     bar = step if bars else 0
     spells = None if session is None else trading_spells(stamps, session)
@@ -218,23 +235,48 @@ def place(prices: Data, session: str | None, tz: Any = None, stamped: str | None
             3 * np.diff(nanoseconds(stamps[:20_000])).clip(max=HOUR).sum() / len(stamps[:20_000])
         )
         spells = trading_spells(stamps, None, shift, bar, wait)
+    return step, shift, spells
 
+
+def locate(
+    prices: Data,
+    session: str | None,
+    tz: Any = None,
+    stamped: str | None = None,
+    habits: Habits | None = None,
+) -> Placed:
+    """Checks `prices` and finds their session."""
+    check_choice("stamped", stamped, (None, "start", "end"))
+    table = _zoned(prices, session, tz)
+    stamps, bars = table.index, "open" in table
+    if habits is None:
+        step, shift, spells = _infer(stamps, bars, session, stamped)
+    else:
+        step, shift = habits.step, habits.shift
+        spells = trading_spells(stamps[[0, -1]].tz_convert(habits.zone), habits.session)
     ticks, scale = stamps.asi8, pd.Timedelta(1, stamps.unit).value
-    lo = ticks.searchsorted(-(-(spells.open - shift + (bar > 0)) // scale), "left")
+    lo = ticks.searchsorted(-(-(spells.open - shift + (bars and step > 0)) // scale), "left")
     hi = ticks.searchsorted((spells.close - shift) // scale, "right")
-    inside = int((hi - np.maximum(lo, np.r_[0, hi[:-1]])).clip(min=0).sum())
-    if inside == 0:
+    if habits is None and not (hi > lo).any():
         raise DataError(
             f"No price falls inside the session {spells.name} ({spells.zone}). The prices run from {stamps[0]} to "
             f"{stamps[-1]}: check tz= and session=."
         )
-    if inside < len(table):
-        outside = len(table) - inside
-        warn(
-            OutsideSessionWarning,
-            f"Left out {count(outside, 'price')} of {len(table):,}, outside the session {spells.name}.",
-        )
-    return Placed(table, ticks, scale, shift, bar, step, spells, lo, hi)
+    return Placed(table, ticks, scale, shift, step if bars else 0, step, spells, lo, hi)
+
+
+def report_outside(inside: int, rows: int, session: str) -> None:
+    if inside < rows:
+        message = f"Left out {count(rows - inside, 'price')} of {rows:,}, outside the session {session}."
+        warn(OutsideSessionWarning, message)
+
+
+def place(prices: Data, session: str | None, tz: Any = None, stamped: str | None = None) -> Placed:
+    """`locate`, with a report of the rows outside the session."""
+    placed = locate(prices, session, tz, stamped)
+    inside = int((placed.hi - np.maximum(placed.lo, np.r_[0, placed.hi[:-1]])).clip(min=0).sum())
+    report_outside(inside, len(placed.table), placed.spells.name)
+    return placed
 
 # %% ../../nbs/data/sampling.ipynb #ed666870
 def _check_spacing(placed: Placed, every: int) -> None:
@@ -257,71 +299,117 @@ def _opening_prices(placed: Placed, last: Floats) -> Floats:
     bad = ~((first > 0) & (first < np.inf))
     if bad.any():
         raise DataError(
-            f"open is missing or not positive at {some(placed.table.index[bad])}. Repair or drop that column."
+            f"open is missing or not positive at {some(placed.table.index[bad])}. Repair it, or drop that "
+            "column: when reading the file, pass columns='open='."
         )
     return first
 
 
-def _report_gaps(spells: Spells, used: Ints, lost: Ints, days: pd.DatetimeIndex) -> None:
-    """Warns of kept days that lost time, and of the calendar's days between them that have no row."""
+@dataclass
+class Gaps:
+    """What is missing, by trading day (as nanoseconds)."""
+
+    lost: dict[int, int] = field(default_factory=dict)  # the time without prices, on days that are kept
+    stale: dict[int, int] = field(default_factory=dict)  # the rows that were filled forward
+    absent: set[int] = field(default_factory=set)  # days without any return
+
+    def report(self) -> None:
+        if self.stale:
+            days = pd.to_datetime(sorted(self.stale))
+            warn(
+                StalePriceWarning,
+                f"Found forward-filled prices on {count(len(days), 'day')} ({some(days)}), "
+                f"{count(sum(self.stale.values()), 'row')} in all, and took them as gaps. "
+                "If the price really stood still, pass keep_stale=True.",
+                days,
+            )
+        if self.lost:
+            days, hours = pd.to_datetime(sorted(self.lost)), sum(self.lost.values()) / HOUR
+            warn(
+                MissingHoursWarning,
+                f"Found {count(len(days), 'day')} with missing hours ({some(days)}), {hours:,.1f} hours in all. "
+                "Their measures cover only the time that has prices.",
+                days,
+            )
+        if self.absent:
+            days = pd.to_datetime(sorted(self.absent))
+            warn(
+                MissingDaysWarning,
+                f"Left out {count(len(days), 'trading day')} with no returns ({some(days)}).",
+                days,
+            )
+
+
+def _by_day(days: Ints, amounts: Ints) -> dict[int, int]:
+    totals: dict[int, int] = {}
+    for day, amount in zip(days.tolist(), amounts.tolist(), strict=True):
+        totals[day] = totals.get(day, 0) + amount
+    return totals
+
+
+def _missing(spells: Spells, used: Ints, lost: Ints, days: Ints) -> tuple[dict[int, int], set[int]]:
+    """The time that the kept `days` lost, and the calendar's days between them that have no row."""
     gone = spells.close - spells.open
     gone[used] = lost
-    kept = np.isin(spells.day, days.asi8)
-    short = pd.to_datetime(np.unique(spells.day[kept & (gone > 0)]))
-    if len(short):
-        warn(
-            MissingHoursWarning,
-            f"Found {count(len(short), 'day')} with missing hours ({some(short)}), {gone[kept].sum() / HOUR:,.1f} hours "
-            "in all. Their measures cover only the time that has prices.",
-            short,
-        )
-    between = (spells.day > days[0].value) & (spells.day < days[-1].value)
+    kept = np.isin(spells.day, days)
+    between = (spells.day > days[0]) & (spells.day < days[-1]) if len(days) else kept
     holds_prices = np.zeros(len(kept), bool)
     holds_prices[used] = spells.open[used] != spells.close[used - 1]
-    absent = pd.to_datetime(np.unique(spells.day[~kept & (holds_prices | (between & spells.from_calendar))]))
-    if len(absent):
-        warn(
-            MissingDaysWarning,
-            f"Left out {count(len(absent), 'trading day')} with no returns ({some(absent)}).",
-            absent,
-        )
+    short, absent = kept & (gone > 0), ~kept & (holds_prices | (between & spells.from_calendar))
+    return _by_day(spells.day[short], gone[short]), set(spells.day[absent].tolist())
+
+# %% ../../nbs/data/sampling.ipynb #354049c4
+def find_stale(placed: Placed, max_gap: int) -> Ints:
+    """The rows of `stale_runs`. A spell's first row can be a repeat only if it is a bar."""
+    if not placed.step:
+        return np.empty((0, 3), np.int64)
+    last = as_floats(placed.table["price"], "prices")
+    first, limit = _opening_prices(placed, last), -(-(max_gap or 30 * MINUTE) // placed.scale)
+    starts, step = placed.lo + (placed.bar == 0), placed.step // placed.scale
+    return stale_runs(frozen(placed.ticks), frozen(first), frozen(last), starts, placed.hi, step, limit)
+
+
+def _without_stale(placed: Placed, max_gap: int) -> tuple[Placed, dict[int, int]]:
+    spell, start, stop = find_stale(placed, max_gap).T
+    if not len(spell):
+        return placed, {}
+    rows = np.flatnonzero(~covered(start, stop, len(placed.ticks)))
+    lo, hi = rows.searchsorted(placed.lo), rows.searchsorted(placed.hi)
+    fresh = replace(
+        placed,
+        table=placed.table.filter(["price", "open"]).iloc[rows],
+        ticks=placed.ticks[rows],
+        lo=lo,
+        hi=hi,
+    )
+    return fresh, _by_day(placed.spells.day[spell], stop - start)
 
 # %% ../../nbs/data/sampling.ipynb #c9ddf967
-def intraday_returns(
-    prices: Data,
-    every: str | pd.Timedelta = "5min",
-    session: str | None = None,
-    *,
+def sample(
+    placed: Placed,
+    every: str | pd.Timedelta,
     overnight: bool = False,
-    tz: str | None = None,
-    stamped: str | None = None,
     max_gap: str | pd.Timedelta | None = None,
+    keep_stale: bool = False,
     max_cells: int = 500_000_000,
-) -> pd.DataFrame:
-    """Log returns with a row a day and a column an interval, NaN where the market was closed or prices are missing.
-
-    prices: ticks or bars from `read_prices`, or a Series of prices indexed by time.
-    every: the sampling interval.
-    session: an exchange code ("XNYS"), hours ("09:30-16:00") or "24h". Left out, it is taken from the data.
-    overnight: whether to add the return across each night and lunch break, in a column of its own.
-    tz: the zone that hours, and stamps without a zone, are meant in. By default that of the stamps.
-    stamped: "start" or "end", where in a bar its stamp lies. By default it is inferred.
-    max_gap: the shortest silence that counts as missing data.
-    max_cells: the largest table that may be built, in days × intervals.
-    """
+) -> tuple[pd.DataFrame, Gaps]:
+    """The returns, which may have no rows, and what they lack."""
     check_choice("overnight", overnight, (False, True))
+    check_choice("keep_stale", keep_stale, (False, True))
     length = as_length("every", every).value
     gap = 0 if max_gap is None else as_length("max_gap", max_gap).value
-    placed = place(prices, session, tz, stamped)
     _check_spacing(placed, length)
+    placed, stale = (placed, {}) if keep_stale else _without_stale(placed, gap)
 
     spells, used = placed.spells, np.flatnonzero(placed.hi > placed.lo)
+    if not len(used):
+        return pd.DataFrame(index=pd.DatetimeIndex([], name="date")), Gaps(stale=stale)
     opens, closes = spells.open[used], spells.close[used]
     dates, row = np.unique(spells.day[used], return_inverse=True)
     cells = int(((closes - opens) // length).sum(dtype=float))
     if cells > max_cells:
         raise DataError(
-            f"every={every!r} makes {cells:,} returns. Sample less often, or raise max_cells={max_cells:,}."
+            f"every={every!r} makes {cells:,} returns. Sample less often, or raise max_cells= from {max_cells:,}."
         )
     labels, shape, columns = _layout(
         clock_at(opens, spells.zone) - dates[row], closes - opens, length, overnight
@@ -339,10 +427,8 @@ def intraday_returns(
     )  # fmt: skip
 
     kept = ~np.isnan(out).all(axis=1)
-    if not kept.any():
-        raise DataError(f"No day has two prices close enough to make a return in the session {spells.name}.")
     days = pd.DatetimeIndex(dates[kept].view("M8[ns]"), name="date")
-    _report_gaps(spells, used, lost, days)
+    short, absent = _missing(spells, used, lost, days.asi8)
     times = pd.TimedeltaIndex(labels.view("m8[ns]"), name="time")
     returns = pd.DataFrame(out if kept.all() else out[kept], days, times, copy=False)
     returns.attrs = {
@@ -351,4 +437,44 @@ def intraday_returns(
         "tz": str(spells.zone),
         "overnight": bool(overnight),
     }
+    return returns, Gaps(short, stale, absent)
+
+
+def no_returns(session: str, gaps: Gaps) -> DataError:
+    hint = " The prices look forward-filled: to use them as they are, pass keep_stale=True." * bool(
+        gaps.stale
+    )
+    return DataError(f"No day has two prices close enough to make a return in the session {session}.{hint}")
+
+# %% ../../nbs/data/sampling.ipynb #61b4fea6
+def intraday_returns(
+    prices: Data,
+    every: str | pd.Timedelta = "5min",
+    session: str | None = None,
+    *,
+    overnight: bool = False,
+    tz: str | None = None,
+    stamped: str | None = None,
+    max_gap: str | pd.Timedelta | None = None,
+    keep_stale: bool = False,
+    max_cells: int = 500_000_000,
+) -> pd.DataFrame:
+    """Log returns with a row a day and a column an interval, NaN where the market was closed or prices are missing.
+
+    prices: ticks or bars from `read_prices`, or a Series of prices indexed by time.
+    every: the sampling interval.
+    session: an exchange code ("XNYS"), hours ("09:30-16:00") or "24h". Left out, it is taken from the data.
+    overnight: whether to add the return across each night and lunch break, in a column of its own.
+    tz: the zone that hours, and stamps without a zone, are meant in. By default that of the stamps.
+    stamped: "start" or "end", where in a bar its stamp lies. By default it is inferred.
+    max_gap: the shortest silence that counts as missing data.
+    keep_stale: whether to keep long runs of one repeated price, which are otherwise taken as forward-filled gaps.
+    max_cells: the largest table that may be built, in days × intervals.
+    """
+    as_length("every", every)
+    placed = place(prices, session, tz, stamped)
+    returns, gaps = sample(placed, every, overnight, max_gap, keep_stale, max_cells)
+    if not len(returns):
+        raise no_returns(placed.spells.name, gaps)
+    gaps.report()
     return returns

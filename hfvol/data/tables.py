@@ -23,6 +23,7 @@ from .columns import Roles, find_roles, given_roles, other_columns, pairs, posit
 from .delimited import Sheet, open_sheet
 from .files import File, Log, Options, readable
 from .names import LABELS, MEASURES, PRICES, key
+from .sessions import HOUR
 from .stamps import NAT
 from .timing import Timing, find_timing, sample_values
 
@@ -39,6 +40,14 @@ class Plan:
     text: set[int]  # the columns that are not numbers
     where: dict[int, list[str]]  # the values that a row must have to be kept
     own: set[str]  # the roles that are ours, where others are the file's
+
+    def sample_times(self) -> Ints:
+        return _sample_times(self.sheet, self.timing)
+
+
+def _sample_times(sheet: Sheet, timing: Timing) -> Ints:
+    times = timing.read({i: pa.chunked_array([sheet.sample[i]]) for i in timing.types})
+    return np.compress(times != NAT, times)
 
 
 def _decimal(sheet: Sheet, options: Options, log: Log) -> str:
@@ -91,15 +100,31 @@ def _where(sheet: Sheet, roles: Roles, options: Options) -> dict[int, list[str]]
     return {}
 
 
-def make_plan(file: File, options: Options, log: Log, daily: bool = False) -> Plan:
-    """Decides how to read `file`, as prices or as a `daily` table."""
+def _timed_sheet(
+    file: File, options: Options, log: Log, daily: bool
+) -> tuple[Sheet, dict[str, int | None], str, Timing]:
     sheet, given = given_roles(open_sheet(file, options, log), options, daily)
     decimal = _decimal(sheet, options, log)
-    timing = find_timing(sheet, given, decimal, daily, options, log)
-    times = timing.read({i: pa.chunked_array([sheet.sample[i]]) for i in timing.types})
-    groups = find_roles(
-        sheet, set(timing.types), given, decimal, runs_backwards(times[times != NAT]), daily, log
-    )
+    return sheet, given, decimal, find_timing(sheet, given, decimal, daily, options, log)
+
+
+def is_daily(file: File, options: Options) -> bool:
+    """Whether the file's first rows have one time a day. A file that cannot be read is left for the reader to refuse."""
+    if re.search(r"(^|[,'])rv([=,']|$)", str(options.columns)):
+        return True
+    try:
+        sheet, _, _, timing = _timed_sheet(file, options, Log(), daily=False)
+    except DataError:
+        return False
+    steps = np.diff(np.unique(_sample_times(sheet, timing)))
+    return len(steps) > 0 and bool(np.median(steps) >= 22 * HOUR)
+
+
+def make_plan(file: File, options: Options, log: Log, daily: bool = False) -> Plan:
+    """Decides how to read `file`, as prices or as a `daily` table."""
+    sheet, given, decimal, timing = _timed_sheet(file, options, log, daily)
+    backwards = runs_backwards(_sample_times(sheet, timing))
+    groups = find_roles(sheet, set(timing.types), given, decimal, backwards, daily, log)
     groups = _select(sheet, groups, None if options.symbol is None else str(options.symbol))
     own = {role for roles in groups.values() for role in roles}
     text = {i for role, i in groups.get("", {}).items() if role in {r for r, _ in LABELS.values()}}

@@ -21,7 +21,7 @@ import pyarrow.compute as pc
 from ..core.checks import Floats, Ints, as_zone
 from ..core.errors import DataError, some
 from . import stamps
-from .cells import as_numbers, as_text, is_missing, is_number, mostly_numbers
+from .cells import as_numbers, as_text, is_missing, is_number, mostly_numbers, own_mark
 from .delimited import Sheet
 from .files import Log, Options
 from .names import TIMES, key, qualified, words
@@ -62,9 +62,13 @@ def _cells(sheet: Sheet, i: int) -> list[str]:
     return [cell for cell in sheet.sample[i] if not is_missing(cell)]
 
 
+def _mark(sheet: Sheet, i: int, decimal: str) -> str:
+    return own_mark(sheet.sample[i][:100]) or decimal
+
+
 def sample_values(sheet: Sheet, i: int, decimal: str) -> Floats:
     """The numbers in a column's sample."""
-    values = as_numbers(pa.array(sheet.sample[i], pa.string()), decimal)[0]
+    values = as_numbers(pa.array(sheet.sample[i], pa.string()), _mark(sheet, i, decimal))[0]
     return values[~np.isnan(values)]
 
 
@@ -81,9 +85,11 @@ def _shape(sheet: Sheet, i: int, role: str | None, decimal: str) -> str:
         return ""
     if mostly_numbers(cells):
         cells, values = [cell for cell in cells if is_number(cell)], sample_values(sheet, i, decimal)
+        if not len(values):
+            return ""
         digits = r"\d{6}|\d{8}|(19|20)\d{10,}" if role == "date" else r"(19|20)\d{6}(\d{4}|\d{6,})?"
         if not all(re.fullmatch(digits, cell.removesuffix(".0")) and stamps.is_time(cell) for cell in cells):
-            epoch = len(values) and stamps.epoch_unit(values) and (role or runs_one_way(values))
+            epoch = stamps.epoch_unit(values) and (role or runs_one_way(values))
             return "epoch" if epoch else "number"
     times = [stamps.split(cell) for cell in cells if stamps.is_time(cell)]
     if 2 * len(times) < len(cells):
@@ -144,7 +150,7 @@ def _text_part(sheet: Sheet, i: int, shift: bool, options: Options, log: Log) ->
 
 
 def _count_part(sheet: Sheet, i: int, form: str, decimal: str, zone: Any = None) -> Part:
-    cells = _cells(sheet, i)
+    cells, decimal = _cells(sheet, i), _mark(sheet, i, decimal)
     if all("e+" in cell.lower() for cell in cells) and len(set(cells)) < len(cells) / 10:
         raise DataError(
             f"The stamps of {sheet.name} were rounded to {cells[0]}, as spreadsheets do. Use the original."
@@ -156,6 +162,7 @@ def _count_part(sheet: Sheet, i: int, form: str, decimal: str, zone: Any = None)
 
 
 def _serial_part(sheet: Sheet, i: int, decimal: str) -> Part:
+    decimal = _mark(sheet, i, decimal)
     grain = stamps.serial_grain(_cells(sheet, i), sample_values(sheet, i, decimal)) or (SECOND, 0.44 * SECOND)
     return Part(
         {i: pa.string()}, lambda column: stamps.from_serial(column, decimal, grain[0], min(grain[1], SECOND))
@@ -168,7 +175,7 @@ def _clock_part(sheet: Sheet, i: int, decimal: str, log: Log) -> Part:
     if 0 < values.max() < 1 and stamps.serial_grain(_cells(sheet, i), values):
         log.guess("times are a spreadsheet's fractions of a day", "time_format")
         return _within_day(_serial_part(sheet, i, decimal))
-    form = stamps.clock_form(_whole_column(sheet, i), decimal)
+    form = stamps.clock_form(_whole_column(sheet, i), _mark(sheet, i, decimal))
     if form is None or (form == "h" and (values % 1).any()):
         raise _unknown_form(sheet, i)
     if values.any():

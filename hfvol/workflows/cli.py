@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
+import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,24 +20,98 @@ from ..core.errors import DataError, HfvolWarning
 __all__ = []
 
 # %% ../../nbs/workflows/cli.ipynb #c247058f
-def _add_sampling(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument
-    add("--tz", metavar="Z", help="time zone of the stamps and hours, such as America/New_York")
-    add(
-        "--session",
-        metavar="S",
-        help="exchange code (XNYS), hours (09:30-16:00) or 24h; default: from the data",
-    )
-    add("--every", default="5min", help="sampling interval (default: 5min)")
-    add("--overnight", action="store_true", help="include the return across each night and break")
-    add("--stamped", choices=["start", "end"], help="where in a bar its stamp lies (default: inferred)")
-    add("--max-gap", metavar="T", help="shortest silence that counts as missing data, such as 2h")
+def _number_or_none(text: str) -> float | None:
+    return None if text.lower() == "none" else float(text)
 
 
-def _sampling(args: argparse.Namespace) -> dict[str, Any]:
-    return {
-        name: getattr(args, name) for name in ("tz", "session", "every", "overnight", "stamped", "max_gap")
-    }
+def _separator(text: str) -> str:
+    return {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
+
+
+_SWITCH = {"action": "store_true"}
+_FLAGS: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
+    "sampling": {
+        "tz": ("time zone of the stamps and hours, such as America/New_York", {"metavar": "Z"}),
+        "session": (
+            "exchange code (XNYS), hours (09:30-16:00) or 24h; default: from the data",
+            {"metavar": "S"},
+        ),
+        "every": ("sampling interval (default: 5min)", {"metavar": "T"}),
+        "overnight": ("include the return across each night and break", _SWITCH),
+        "stamped": ("where in a bar its stamp lies", {"choices": ["start", "end"]}),
+        "max_gap": ("shortest silence that counts as missing data, such as 2h", {"metavar": "T"}),
+        "keep_stale": ("keep long runs of one price, which otherwise count as missing", _SWITCH),
+    },
+    "reading (inferred where not given)": {
+        "symbol": ("the asset to read, where there are several", {}),
+        "columns": ("our names and the file's (price=Last,size=Qty), or a name for every column", {}),
+        "where": ("values that a row must have, such as Type=4,5", {}),
+        "date": ("date of a file that has only times, or 'name' to take it from the file's name", {}),
+        "dayfirst": ("whether 03/04/2024 is in April", {"action": argparse.BooleanOptionalAction}),
+        "time_format": ("strptime codes, s, ms, us, ns, HHMM, HHMMSS, HHMMSSmmm or excel", {"metavar": "F"}),
+        "file_tz": (
+            "zone of the file's clock, if not that of --tz, whatever the file says",
+            {"metavar": "Z"},
+        ),
+        "repeated": ("which pass through an hour that the clocks repeat", {"choices": ["first", "second"]}),
+        "scale": ("multiply the prices, or daily variances, by this", {"type": float}),
+        "sep": ("field separator: a character, tab or space", {"type": _separator}),
+        "decimal": ("decimal mark: . or ,", {"metavar": "MARK"}),
+        "encoding": ("text encoding, such as cp1252", {}),
+        "header": ("line that holds the columns' names, or 0 for none", {"type": int, "metavar": "LINE"}),
+        "member": ("files of a zip archive, or sheet of a workbook", {}),
+        "skip_bad": ("leave out and count unreadable rows", _SWITCH),
+    },
+    "cleaning (each of these implies --clean)": {
+        "clean": ("apply the cleaning rules for trades or quotes", _SWITCH),
+        "exchange": ("exchange codes to keep, or all (default: each day's busiest)", {"metavar": "A,B"}),
+        "conditions": (
+            "sale conditions to keep, or all (default: the US tape's regular ones)",
+            {"metavar": "A,B"},
+        ),
+        "quotes": ("quotes to hold the trades against", {"metavar": "FILE"}),
+        "max_spread": ("widest quote, in median spreads, or none (default: 50)", {"type": _number_or_none}),
+        "outliers": (
+            "mean deviations from the rolling median, or none (default: 10)",
+            {"type": _number_or_none},
+        ),
+        "window": ("neighbours in that median (default: 50)", {"type": int}),
+    },
+    "large files": {
+        "chunked": ("reduce to the daily table a few days at a time", _SWITCH),
+        "max_bytes": ("limit on decompressed size (default: 16e9; none if chunked)", {"type": float}),
+        "max_line": ("limit on a line's length (default: 1000000)", {"type": int}),
+        "max_cells": ("limit on days times intervals (default: 500000000)", {"type": int}),
+    },
+}
+_CLEANING = list(_FLAGS["cleaning (each of these implies --clean)"])
+
+
+def add_flags(command: argparse.ArgumentParser) -> None:
+    for heading, flags in _FLAGS.items():
+        group = command.add_argument_group(heading)
+        for name, (text, settings) in flags.items():
+            group.add_argument(
+                "--" + name.replace("_", "-"), help=text, default=argparse.SUPPRESS, **settings
+            )
+
+
+def given_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The flags that were given, as arguments of `report`."""
+    options = {name: getattr(args, name) for flags in _FLAGS.values() for name in flags if name in args}
+    rules = {name: options.pop(name) for name in _CLEANING[1:] if name in options}
+    if "quotes" in rules:
+        from hfvol.data.cleaning import clean_quotes
+        from hfvol.data.reading import read_prices
+
+        shared = {
+            name: options[name] for name in ("tz", "file_tz", "dayfirst", "date", "scale") if name in options
+        }
+        quotes = read_prices(rules["quotes"], **shared)
+        rules["quotes"] = clean_quotes(
+            quotes, options.get("session"), exchange=rules.get("exchange", "auto")
+        ).prices
+    return options | ({"clean": rules} if rules else {})
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -47,54 +123,60 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"hfvol {version('hfvol')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    report = commands.add_parser("report", help="print the forecast, and write daily.csv and report.html")
-    report.add_argument(
-        "file", nargs="?", metavar="FILE", help="ticks or bars (default: a simulated example)"
+    report = commands.add_parser(
+        "report",
+        usage="hfvol report [FILE ...] [options]",
+        help="print the forecast, and write daily.csv and report.html",
     )
+    files = "ticks, bars or daily measures: files, folders or archives"
+    report.add_argument("files", nargs="*", metavar="FILE", help=f"{files} (default: a simulated example)")
     report.add_argument(
         "--out", metavar="DIR", default="hfvol-report", help="folder to write to (default: hfvol-report)"
     )
-    _add_sampling(report)
+    add_flags(report)
     report.set_defaults(run=_report)
 
-    measures = commands.add_parser("measures", help="print the daily table as CSV")
-    measures.add_argument("file", metavar="FILE", help="ticks or bars")
-    _add_sampling(measures)
+    measures = commands.add_parser(
+        "measures", usage="hfvol measures FILE [FILE ...] [options]", help="print the daily table as CSV"
+    )
+    measures.add_argument("files", nargs="+", metavar="FILE", help=files)
+    add_flags(measures)
     measures.set_defaults(run=_measures)
     return parser
 
 # %% ../../nbs/workflows/cli.ipynb #77f258f2
 def _report(args: argparse.Namespace, notes: list[HfvolWarning]) -> None:
     from hfvol.workflows.report import report
+    from hfvol.workflows.study import collected
 
-    result = report(args.file, **_sampling(args))
+    with collected(notes):
+        result = report(args.files or None, **given_options(args))
     notes += result.notes
     result.save(args.out)
     print(f"{result.summary()}\n\nWrote {Path(args.out, 'daily.csv')} and {Path(args.out, 'report.html')}.")
 
 
 def _measures(args: argparse.Namespace, notes: list[HfvolWarning]) -> None:
-    from hfvol.data.reading import read_prices
-    from hfvol.data.sampling import intraday_returns
-    from hfvol.measures.daily_table import realized_measures
     from hfvol.workflows.output import daily_csv
-    from hfvol.workflows.study import collected
+    from hfvol.workflows.study import collected, measured
 
     with collected(notes):
-        daily = realized_measures(intraday_returns(read_prices(args.file, tz=args.tz), **_sampling(args)))
+        daily = measured(args.files, **given_options(args)).daily
     print(daily_csv(daily), end="")
 
 # %% ../../nbs/workflows/cli.ipynb #63f6ac8a
 def _as_flags(message: object, args: argparse.Namespace) -> str:
-    import re
+    known = {name for flags in _FLAGS.values() for name in flags} | set(vars(args))
 
     def flag(match: re.Match[str]) -> str:
-        name, value = match[1], match[2]
-        if name not in vars(args):
+        name, value = match[1].replace("_", "-"), match[2]
+        if match[1] not in known:
             return match[0]
-        return "--" + name.replace("_", "-") + ("" if value in (None, "True") else " " + value.strip("'"))
+        if value in (None, "True", "False"):
+            return f"--no-{name}" if value == "False" else f"--{name}"
+        return f"--{name} {shlex.quote(value.strip(chr(39)))}"
 
-    return re.sub(r"(?<![\w/=-])([a-z_]+)=('[^']*'|\w+)?", flag, str(message))
+    return re.sub(r"(?<![\w/=-])([a-z_]+)=('[^']*'|\w+(?:[.,]\d+)*)?", flag, str(message))
 
 
 def main(argv: Sequence[str] | None = None) -> int:

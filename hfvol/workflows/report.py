@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import base64
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from html import escape
 from os import PathLike
@@ -18,16 +18,14 @@ import numpy as np
 import pandas as pd
 
 from ..core.checks import Data
-from ..core.errors import HfvolWarning, count, some
+from ..core.errors import DataError, HfvolWarning, count, some, warn
 from ..core.plotting import BLUE, GREY, RED, axes, plain_ticks, style
 from ..core.summary import Summary, estimates, show
-from ..data.examples import example_prices
-from ..data.reading import read_prices
-from ..data.sampling import intraday_returns
-from ..measures.daily_table import describe_measures, realized_measures
+from ..data.files import Paths
+from ..measures.daily_table import describe_measures
 from ..measures.signature import signature_plot
 from .output import daily_csv, write_together
-from .study import Outlook, collected, outlook
+from .study import Measured, Outlook, collected, measured, outlook
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,6 +48,7 @@ class Report:
     _outlook: Outlook
     _facts: dict[str, object]
     _figures: list[tuple[str, str, bytes]]  # of the intraday data: a heading, a caption and a PNG image
+    _percent: float  # what turns the root of `rv` into a percentage
 
     def forecast(self) -> pd.DataFrame | None:
         """The next day's variance with a 90% interval, or None if there are too few days."""
@@ -61,13 +60,15 @@ class Report:
 
     def summary(self) -> Summary:
         tables = [table for table in [self.table()] if table is not None]
-        return Summary(self.title, self._facts, tables, _verdict(self._outlook))
+        return Summary(self.title, self._facts, tables, _verdict(self._outlook, self._percent))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Daily volatility, with the jump days marked."""
-        ax, volatility = axes(ax), 100 * np.sqrt(self.daily["rv"].where(self.daily["rv"] > 0))
+        ax, volatility = axes(ax), self._percent * np.sqrt(self.daily["rv"].where(self.daily["rv"] > 0))
         ax.plot(volatility, "o-" if len(volatility) < 60 else "-", color=BLUE, linewidth=0.8, markersize=3)
-        if "j" in self.daily and (self.daily["j"] > 0).any():
+        if (
+            "j" in self.daily and 0 < (self.daily["j"] > 0).mean() < 0.5
+        ):  # an untested j is positive on most days
             ax.plot(volatility[self.daily["j"] > 0], ".", color=RED, label="days with a jump")
             ax.legend(frameon=False)
         if volatility.max() > 5 * volatility.min():
@@ -82,16 +83,16 @@ class Report:
         write_together(Path(folder), {name: text.encode(errors="replace") for name, text in files.items()})
 
 # %% ../../nbs/workflows/report.ipynb #96837ad1
-def _verdict(ahead: Outlook) -> list[str]:
+def _verdict(ahead: Outlook, percent: float) -> list[str]:
     if ahead.forecast is None or ahead.fit is None:
         return [ahead.reason]
     row = ahead.forecast.iloc[0]
-    middle, lower, upper = (100 * np.sqrt(row[name]) for name in ("forecast", "lower", "upper"))
+    middle, lower, upper = (percent * np.sqrt(row[name]) for name in ("forecast", "lower", "upper"))
     lines = [
         f"Forecast for the trading day after {show(row['origin'])}: volatility {middle:.3g}% "
         f"(90% interval {lower:.3g}% to {upper:.3g}%).",
-        f"That is a daily variance of {row['forecast']:.6g}, or {middle * np.sqrt(252):.1f}% a year at 252 days. "
-        f"Model: {ahead.fit.name}.",
+        f"That is a daily variance of {row['forecast']:.6g}{' in squared percent' * (percent == 1)}, "
+        f"or {middle * np.sqrt(252):.1f}% a year at 252 days. Model: {ahead.fit.name}.",
     ]
     return [*lines, ahead.reason] if ahead.reason else lines
 
@@ -186,11 +187,12 @@ def _page(result: Report) -> str:
         f"<tr><th>{escape(k)}</th><td>{escape(show(v))}</td></tr>" for k, v in result._facts.items()
     )
     notes = "".join(map(_note, result.notes)) or "<li>Nothing was dropped, assumed or replaced.</li>"
+    verdict = "".join(f"<p>{escape(line)}</p>" for line in _verdict(result._outlook, result._percent))
     parts = [
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width,initial-scale=1">',
         f"<title>{escape(result.title)}</title><style>{_STYLE}</style></head><body><h1>{escape(result.title)}</h1>",
-        f'<div class="verdict">{"".join(f"<p>{escape(line)}</p>" for line in _verdict(result._outlook))}</div>',
+        f'<div class="verdict">{verdict}</div>',
         f'<h2>The data</h2><table class="facts">{facts}</table><h2>Notes on data quality</h2><ul>{notes}</ul>',
         _section("Volatility", "The root of each day's realized variance.", _png(result.plot)),
         *_model_sections(result._outlook),
@@ -201,58 +203,63 @@ def _page(result: Report) -> str:
     return "\n".join(parts)
 
 # %% ../../nbs/workflows/report.ipynb #4cf5b5c2
-def load(
-    source: Data | str | PathLike[str] | None, tz: str | None, session: str | None
-) -> tuple[str, Data, str | None]:
-    """A title for `source`, its prices, and their session."""
-    if source is None:
-        return "Simulated example", example_prices(), session or "09:30-16:00"
-    if isinstance(source, str | PathLike):
-        return Path(source).name, read_prices(source, tz=tz), session
-    return "Volatility report", source, session
-
-
-def _describe(daily: pd.DataFrame, returns: pd.DataFrame) -> dict[str, object]:
-    sizes = daily["n"].value_counts()
-    return {
-        "Days": f"{len(daily):,}, from {show(daily.index[0])} to {show(daily.index[-1])}",
-        "Session": f"{returns.attrs['session']}, {'with' if returns.attrs['overnight'] else 'without'} the night",
-        f"Returns of {returns.attrs['every']}": some(
-            (f"{n:,} on {count(days, 'day')}" for n, days in sizes.items()), 4
-        ),
+def _describe(daily: pd.DataFrame) -> dict[str, object]:
+    facts: dict[str, object] = {
+        "Days": f"{len(daily):,}, from {show(daily.index[0])} to {show(daily.index[-1])}"
+    }
+    if not {"every", "session", "overnight"} <= set(daily.attrs) or not {"n", "j"} <= set(daily):
+        return facts | {"Columns": some(daily.columns, 15)}
+    sizes = (f"{n:,} on {count(days, 'day')}" for n, days in daily["n"].value_counts().items())
+    return facts | {
+        "Session": f"{daily.attrs['session']}, {'with' if daily.attrs['overnight'] else 'without'} the night",
+        f"Returns of {daily.attrs['every']}": some(sizes, 4),
         "Jump days": f"{(daily['j'] > 0).sum():,} (bns test, size 0.1%)",
     }
 
+
+def _intraday_figures(data: Measured) -> list[tuple[str, str, bytes]]:
+    prices, returns = data.prices, data.returns
+    if prices is None or returns is None:
+        return []
+    return [
+        (
+            "Through the day",
+            "The size of returns by time of day.",
+            _png(lambda ax: _plot_pattern(returns, ax)),
+        ),
+        (
+            "Signature plot",
+            "Sample at an interval where the curve is flat. A slope on the left is microstructure noise.",
+            _png(lambda ax: signature_plot(prices, session=data.session, ax=ax, **data.sampling)),
+        ),
+    ]
+
 # %% ../../nbs/workflows/report.ipynb #2431b456
 def report(
-    source: Data | str | PathLike[str] | None = None,
+    source: Data | Paths | None = None,
     every: str | pd.Timedelta = "5min",
     session: str | None = None,
     *,
     tz: str | None = None,
+    clean: bool | Mapping[str, Any] = False,
+    chunked: bool = False,
     **options: Any,
 ) -> Report:
-    """Runs the main job on a file or a table of prices or, given neither, on the simulated example.
+    """Runs the main job on prices or daily measures, in files or in a table or, given none, on the simulated example.
 
-    The other arguments are those of `intraday_returns`. Warnings are kept in the result's `notes`.
+    clean: True to clean first, or the options of `clean_trades` (of `clean_quotes`, if the prices are midpoints).
+    chunked: whether to reduce the files with `measure_file`. The report then lacks the two intraday figures.
+    The other arguments are those of `intraday_returns` and `read_prices`. Warnings are kept in the result's `notes`.
     """
     notes: list[HfvolWarning] = []
-    with collected(notes):
-        title, prices, session = load(source, tz, session)
-        returns = intraday_returns(prices, every, session, tz=tz, **options)
-        daily = realized_measures(returns)
-        ahead = outlook(daily)
+    try:
+        with collected(notes):
+            data = measured(source, every, session, tz=tz, clean=clean, chunked=chunked, **options)
+            ahead = outlook(data.daily)
+    except DataError:
+        for note in notes:  # what was assumed on the way is often the cause
+            warn(type(note), str(note), note.days)
+        raise
     with collected([]):
-        figures = [
-            (
-                "Through the day",
-                "The size of returns by time of day.",
-                _png(lambda ax: _plot_pattern(returns, ax)),
-            ),
-            (
-                "Signature plot",
-                "Sample at an interval where the curve is flat. A slope on the left is microstructure noise.",
-                _png(lambda ax: signature_plot(prices, session=session, ax=ax, tz=tz, **options)),
-            ),
-        ]
-    return Report(title, daily, notes, ahead, _describe(daily, returns), figures)
+        figures = _intraday_figures(data)
+    return Report(data.title, data.daily, notes, ahead, _describe(data.daily), figures, data.percent)

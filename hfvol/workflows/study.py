@@ -6,16 +6,29 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ..core.checks import as_daily
-from ..core.errors import DataError, HfvolWarning, count
+from ..core.checks import Data, as_daily, as_floats
+from ..core.errors import DataError, HfvolWarning, count, some, warn
+from ..data.cleaning import sift
+from ..data.daily_files import read_daily
+from ..data.examples import example_prices
+from ..data.files import FormatWarning, Log, Options, Paths, find_files, title
+from ..data.reading import read_prices
+from ..data.sampling import intraday_returns
+from ..data.tables import is_daily
 from ..forecasting.backtest import Backtest, backtest
 from ..forecasting.har import HAR, HARFit
+from ..measures.daily_table import realized_measures
+from .chunks import measure_file, split_options
 
 # %% auto #0
 __all__ = []
@@ -38,8 +51,104 @@ def collected(notes: list[HfvolWarning]) -> Iterator[None]:
         yield
 
 # %% ../../nbs/workflows/study.ipynb #c8503586
-FORECASTER = "log-har"
-_RIVALS = {"har": (), "har-j": ("bv",), "har-cj": ("c", "j"), "harq": ("rq",), "tv-har": (), "log-har": ()}
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """The daily table and, where they were held whole, the prices and returns behind it."""
+
+    title: str
+    daily: pd.DataFrame
+    prices: Data | None = None
+    returns: pd.DataFrame | None = None
+    session: str | None = None
+    sampling: Mapping[str, Any] = field(default_factory=dict)  # the options of `intraday_returns`
+    percent: float = 100  # what turns the root of `rv` into a percentage
+
+
+def _given_daily(name: str, daily: pd.DataFrame, unused: Mapping[str, Any], scaled: bool) -> Measured:
+    if "rv" not in daily:
+        raise DataError(
+            f"{name} has one row a day, and no realized variance among {some(daily.columns, 8)}. Realized measures "
+            "need intraday prices. If a column holds daily variances, name it with columns='rv=NAME'."
+        )
+    if wanted := [option for option, value in unused.items() if value]:
+        raise DataError(
+            f"{name} has one row a day, so there is nothing to sample or clean. Leave out {wanted[0]}=."
+        )
+    usual = daily["rv"].median()
+    if scaled or not usual > 0.01:
+        return Measured(name, daily)
+    warn(
+        FormatWarning,
+        f"The median rv is {usual:.3g}, and was taken to be a daily variance in squared percent. If it is in other "
+        "units, read it with scale= to turn it into decimals; if it is a volatility, square it first.",
+    )
+    return Measured(name, daily, percent=1)
+
+
+def measured(
+    source: Data | Paths | None,
+    every: str | pd.Timedelta = "5min",
+    session: str | None = None,
+    *,
+    tz: str | None = None,
+    clean: bool | Mapping[str, Any] = False,
+    chunked: bool = False,
+    **options: Any,
+) -> Measured:
+    """The daily table of `source`. The arguments are those of `report`."""
+    reading, sampling = split_options(options)
+    unused = sampling | {"clean": clean}
+    prices: Data
+    if isinstance(source, str | PathLike | list | tuple):
+        if chunked:
+            reading.setdefault("max_bytes", np.inf)
+        settings = Options(tz, **reading)
+        files = find_files(source, settings, Log())
+        name = title([replace(file, name=Path(file.name).name) for file in files])
+        if is_daily(files[0], settings):
+            return _given_daily(name, read_daily(source, tz, **reading), unused, "scale" in reading)
+        if chunked:
+            return Measured(name, measure_file(source, every, session, tz=tz, clean=clean, **options))
+        prices = read_prices(source, tz, **reading)
+    elif reading or chunked:
+        raise DataError(
+            f"{next(iter(reading), 'chunked')}= applies to files only. Give a file, or leave it out."
+        )
+    elif source is None:
+        name, prices, session = "Simulated example", example_prices(), session or "09:30-16:00"
+    elif isinstance(source, pd.DataFrame) and "rv" in map(str.lower, map(str, source.columns)):
+        return _given_daily("Volatility report", as_daily(source), unused, False)
+    else:
+        name, prices = "Volatility report", source
+    if clean:
+        prices = (
+            sift(prices, session, {"tz": tz, **({} if isinstance(clean, bool) else clean)}).result().prices
+        )
+    elif (
+        isinstance(prices, pd.DataFrame)
+        and "price" in prices
+        and (bad := as_floats(prices["price"], "prices") <= 0).any()
+    ):
+        raise DataError(
+            f"Found {count(bad.sum(), 'zero or negative price')}, at {some(prices.index[bad])}. "
+            "Log returns need positive prices: pass clean=True to remove those rows."
+        )
+    returns = intraday_returns(prices, every, session, tz=tz, **sampling)
+    daily = realized_measures(returns)
+    daily.attrs = returns.attrs
+    return Measured(name, daily, prices, returns, session, {"tz": tz, **sampling})
+
+# %% ../../nbs/workflows/study.ipynb #5b4853b9
+FORECASTER = "auto"
+_RIVALS = {
+    "har": (),
+    "har-j": ("bv",),
+    "har-cj": ("c", "j"),
+    "harq": ("rq",),
+    "tv-har": (),
+    "log-har": (),
+    "auto": (),
+}
 _DAYS_TO_FORECAST, _DAYS_TO_RACE = 60, 150
 
 
