@@ -40,6 +40,8 @@ if _typing.TYPE_CHECKING:
     from .data.simulation import simulate_prices as simulate_prices
     from .forecasting.backtest import Backtest as Backtest
     from .forecasting.backtest import backtest as backtest
+    from .forecasting.combination import combination_weights as combination_weights
+    from .forecasting.combination import combine as combine
     from .forecasting.comparison import diebold_mariano as diebold_mariano
     from .forecasting.comparison import giacomini_white as giacomini_white
     from .forecasting.comparison import model_confidence_set as model_confidence_set
@@ -47,9 +49,15 @@ if _typing.TYPE_CHECKING:
     from .forecasting.comparison import rivers_vuong as rivers_vuong
     from .forecasting.evaluation import Evaluation as Evaluation
     from .forecasting.evaluation import evaluate as evaluate
+    from .forecasting.garch_on_rv import RVGARCH as RVGARCH
+    from .forecasting.garch_on_rv import RVGARCHFit as RVGARCHFit
     from .forecasting.har import HAR as HAR
     from .forecasting.har import HARFit as HARFit
     from .forecasting.har import ReplacedForecastWarning as ReplacedForecastWarning
+    from .forecasting.har_family import har_measures as har_measures
+    from .forecasting.har_family import har_models as har_models
+    from .forecasting.har_garch import HARGARCH as HARGARCH
+    from .forecasting.har_garch import HARGARCHFit as HARGARCHFit
     from .forecasting.intraday_backtest import IntradayBacktest as IntradayBacktest
     from .forecasting.intraday_backtest import intraday_backtest as intraday_backtest
     from .forecasting.least_squares import CollinearityWarning as CollinearityWarning
