@@ -18,9 +18,19 @@ if _typing.TYPE_CHECKING:
     from .core.errors import TimeZoneWarning as TimeZoneWarning
     from .core.errors import UndefinedWarning as UndefinedWarning
     from .core.summary import Summary as Summary
+    from .data.asset_simulation import AssetSimulation as AssetSimulation
+    from .data.asset_simulation import simulate_assets as simulate_assets
+    from .data.cleaning import Cleaned as Cleaned
+    from .data.cleaning import CleaningWarning as CleaningWarning
+    from .data.cleaning import clean_quotes as clean_quotes
+    from .data.cleaning import clean_trades as clean_trades
+    from .data.cleaning import stale_stretches as stale_stretches
     from .data.daily_files import read_daily as read_daily
     from .data.examples import example_prices as example_prices
     from .data.files import FormatWarning as FormatWarning
+    from .data.many_assets import AbsentAssetWarning as AbsentAssetWarning
+    from .data.many_assets import UnmatchedHoursWarning as UnmatchedHoursWarning
+    from .data.many_assets import covariance_table as covariance_table
     from .data.markets import CarriedForwardWarning as CarriedForwardWarning
     from .data.markets import UnsharedDaysWarning as UnsharedDaysWarning
     from .data.markets import align_implied as align_implied
@@ -38,6 +48,7 @@ if _typing.TYPE_CHECKING:
     from .data.sessions import SessionWarning as SessionWarning
     from .data.simulation import Simulation as Simulation
     from .data.simulation import simulate_prices as simulate_prices
+    from .data.stale import StalePriceWarning as StalePriceWarning
     from .forecasting.backtest import Backtest as Backtest
     from .forecasting.backtest import backtest as backtest
     from .forecasting.combination import combination_weights as combination_weights
@@ -47,6 +58,13 @@ if _typing.TYPE_CHECKING:
     from .forecasting.comparison import model_confidence_set as model_confidence_set
     from .forecasting.comparison import reality_check as reality_check
     from .forecasting.comparison import rivers_vuong as rivers_vuong
+    from .forecasting.covariance_backtest import CovarianceBacktest as CovarianceBacktest
+    from .forecasting.covariance_backtest import covariance_backtest as covariance_backtest
+    from .forecasting.covariance_backtest import covariance_loss as covariance_loss
+    from .forecasting.covariance_har import CleanedMatrixWarning as CleanedMatrixWarning
+    from .forecasting.covariance_har import VechHAR as VechHAR
+    from .forecasting.covariance_har import VechHARFit as VechHARFit
+    from .forecasting.covariance_har import clean_eigenvalues as clean_eigenvalues
     from .forecasting.evaluation import Evaluation as Evaluation
     from .forecasting.evaluation import evaluate as evaluate
     from .forecasting.garch_on_rv import RVGARCH as RVGARCH
@@ -61,9 +79,24 @@ if _typing.TYPE_CHECKING:
     from .forecasting.intraday_backtest import IntradayBacktest as IntradayBacktest
     from .forecasting.intraday_backtest import intraday_backtest as intraday_backtest
     from .forecasting.least_squares import CollinearityWarning as CollinearityWarning
+    from .forecasting.portfolios import PortfolioBacktest as PortfolioBacktest
+    from .forecasting.portfolios import minimum_variance_weights as minimum_variance_weights
+    from .forecasting.portfolios import portfolio_backtest as portfolio_backtest
+    from .forecasting.portfolios import switching_fee as switching_fee
     from .forecasting.regressors import Past as Past
     from .measures.awkward_days import ZeroReturnsWarning as ZeroReturnsWarning
     from .measures.characteristic_function import jacod_todorov_variance as jacod_todorov_variance
+    from .measures.cojumps import coexceedances as coexceedances
+    from .measures.cojumps import cojump_events as cojump_events
+    from .measures.cojumps import cojump_test as cojump_test
+    from .measures.cojumps import covariance_measures as covariance_measures
+    from .measures.covariation import SingularMatrixWarning as SingularMatrixWarning
+    from .measures.covariation import covariance_errors as covariance_errors
+    from .measures.covariation import covariance_to_correlation as covariance_to_correlation
+    from .measures.covariation import realized_beta as realized_beta
+    from .measures.covariation import realized_correlation as realized_correlation
+    from .measures.covariation import realized_covariance as realized_covariance
+    from .measures.covariation import semicovariances as semicovariances
     from .measures.daily_table import describe_measures as describe_measures
     from .measures.daily_table import realized_measures as realized_measures
     from .measures.jump_activity import UnreliableTestWarning as UnreliableTestWarning
@@ -92,6 +125,12 @@ if _typing.TYPE_CHECKING:
     from .measures.thresholds import local_variance as local_variance
     from .measures.thresholds import threshold_multipower_variation as threshold_multipower_variation
     from .measures.thresholds import truncated_variation as truncated_variation
+    from .measures.tick_covariation import correlation_signature as correlation_signature
+    from .measures.tick_covariation import correlation_signature_plot as correlation_signature_plot
+    from .measures.tick_covariation import hayashi_yoshida as hayashi_yoshida
+    from .measures.tick_covariation import kernel_covariance as kernel_covariance
+    from .measures.tick_covariation import preaveraged_covariance as preaveraged_covariance
+    from .measures.tick_covariation import refresh_time as refresh_time
     from .measures.tick_time import tick_returns as tick_returns
     from .measures.wavelet_coherence import CoherencePairs as CoherencePairs
     from .measures.wavelet_coherence import NoPowerWarning as NoPowerWarning
@@ -117,6 +156,7 @@ if _typing.TYPE_CHECKING:
     from .models.trade_intervals import EmptyIntervalWarning as EmptyIntervalWarning
     from .models.trade_simulation import TradeSimulation as TradeSimulation
     from .models.trade_simulation import simulate_sv_acd as simulate_sv_acd
+    from .workflows.chunks import measure_file as measure_file
     from .workflows.report import Report as Report
     from .workflows.report import report as report
 
