@@ -175,6 +175,8 @@ def test_missing_durations_are_left_out():
         ),
         (lambda t: hf.adjust_durations(hf.durations(t, session=HOURS), until="soon"), "not a date"),
         (lambda t: hf.ACD().fit(t), "hf.durations"),
+        (lambda t: hf.ACD().fit(t.price), "not durations"),
+        (lambda t: hf.ACD().fit(t.index), "not durations"),
         (lambda t: hf.ACD().fit(np.ones(50)), "are equal"),
         (lambda t: hf.ACD().fit([1.0, 2.0]), "at least 30"),
         (lambda t: hf.ACD().fit(np.arange(-1.0, 50)), "negative"),

@@ -76,6 +76,12 @@ def test_nothing_depends_on_units_resolution_or_zone(trades):
     pd.testing.assert_frame_equal(one.forecast(80), two.forecast(80), rtol=1e-6, atol=0)
 
 
+def test_stamps_without_a_zone_give_results_without_one(trades, fit):
+    naive = trades.tz_localize(None)
+    assert hf.durations(naive, session=HOURS).index.isin(naive.index).all()
+    assert MODEL.fit(naive).forecast(80).index.equals(fit.forecast(80).index.tz_localize(None))
+
+
 def test_forecasts_are_the_mean_of_simulated_paths(fit):
     (gamma, phi, kappa, sigma), rng, ahead = fit.params, np.random.default_rng(1), fit.forecast(78)
     pattern = fit.intervals.pattern[fit.intervals.date == "2024-02-05"].to_numpy()  # also a Monday

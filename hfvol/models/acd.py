@@ -290,6 +290,10 @@ class ACDFit:
             notes.append(
                 f"The residuals average {mean:.3g}, not 1: this law fits badly and biases the forecasts."
             )
+        if (worst := self.resid.max()) > 500:
+            notes.append(
+                f"One duration is {worst:,.0f} times its expectation. Check that none spans a night."
+            )
         return Summary(self.model.name, facts, [estimates(self.params, self.bse), self.tests()], notes)
 
     def plot(self, ax: Axes | None = None, *, kind: str = "fit") -> Axes:

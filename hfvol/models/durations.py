@@ -50,6 +50,7 @@ class Events:
     time: Ints  # in nanoseconds
     spell: Ints
     fresh: Bools  # whether it starts a run
+    naive: bool  # whether the stamps had no zone and needed none, so that results should have none
 
 
 def _runs(time: Ints, spell: Ints, spells: Spells, max_gap: Any) -> Bools:
@@ -91,7 +92,8 @@ def find_events(trades: Data, session: str | None, tz: Any, max_gap: Any) -> Eve
         )
     spell = spell[inside][last]
     fresh = _runs(kept[last], spell, spells, max_gap)
-    return Events(placed.table[inside], spells, int(time[-1]), last, kept[last], spell, fresh)
+    naive = tz is None and pd.DataFrame(trades).index.tz is None and str(spells.zone) == "UTC"
+    return Events(placed.table[inside], spells, int(time[-1]), last, kept[last], spell, fresh, naive)
 
 # %% ../../nbs/models/durations.ipynb #908dc55b
 @kernel
@@ -138,7 +140,8 @@ def duration_table(events: Events, kind: str = "trade", threshold: float = 0.0) 
         "date": spells.day[spell].view("M8[ns]"),
         "clock": (events.time[start] - midnight[spell]) / SECOND,
     }
-    return pd.DataFrame(columns, events.trades.index[events.last[end]].rename("time"))
+    stamps = events.trades.index[events.last[end]].rename("time")
+    return pd.DataFrame(columns, stamps.tz_localize(None) if events.naive else stamps)
 
 # %% ../../nbs/models/durations.ipynb #cb4272b6
 def durations(
@@ -172,7 +175,12 @@ def durations(
 
 # %% ../../nbs/models/durations.ipynb #c1c2a454
 def _positive(data: Any) -> pd.Series:
-    if getattr(getattr(data, "dtype", None), "kind", "") == "m":
+    kind = getattr(getattr(data, "dtype", None), "kind", "")
+    if kind == "M" or getattr(data, "name", None) == "price":
+        raise DataError(
+            "These are times or prices, not durations. Pass the trades through hf.durations first."
+        )
+    if kind == "m":
         data = pd.Series(data).dt.total_seconds()
     series = as_series(data, "durations")
     values = series.to_numpy()

@@ -225,7 +225,7 @@ class Recursion:
                 guesses = sorted(self.guesses(), key=lambda guess: -cheap.objective(guess)[0])
             for guess in guesses:
                 found.append(maximise(self.objective, guess, *self.bounds()))
-                if found[-1].converged:
+                if found[-1].converged and found[-1].params[1] != 0:  # no news at all may be a false peak
                     break
         best = max(found, key=lambda one: (one.converged, one.value if np.isfinite(one.value) else -np.inf))
         return RecursionFit(self, *best)

@@ -84,11 +84,11 @@ class Hours:
         """The grid of the `number` intervals after `origin`."""
         days = 1
         while True:
-            stamps = pd.DatetimeIndex([origin, origin + pd.Timedelta(days=days)])
+            stamps = pd.to_datetime([origin.value, origin.value + days * DAY], utc=True).tz_convert(self.zone)
             grid = _grid(trading_spells(stamps, self.session), self.every, origin.value, stamps[1].value)
             grid = grid[np.isin(weekday_of(grid["day"].to_numpy()), self.weekdays)]
             if len(grid) >= number:
-                return grid.iloc[:number]
+                return grid.iloc[:number].tz_convert(origin.tz)
             days *= 2
 
 
@@ -101,6 +101,7 @@ def read_tape(trades: Data, every: Any, session: str | None, tz: Any, max_gap: A
     column = pd.Index(returns.columns.as_unit("ns").asi8).get_indexer(grid["label"])
     grid["ret"] = np.where((row >= 0) & (column >= 0), returns.to_numpy()[row, column], np.nan)
     grid = _finished(grid.dropna(), events, as_floats(waits["duration"], "durations"), length)
+    grid = grid.tz_convert(None) if events.naive else grid
     weekend = range(7) if spells.from_calendar else weekday_of(grid["day"].unique())
     weekdays = tuple(sorted({*range(5), *map(int, weekend)}))
     return Tape(waits, grid), Hours(spells.name, spells.zone, length, weekdays)
