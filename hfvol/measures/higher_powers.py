@@ -70,7 +70,8 @@ def two_frequencies(r: Floats, ratio_cutoff: Floats | float, variance_cutoff: Fl
     ratio = np.einsum("ij,ij->i", coarse, coarse <= limit) / np.einsum("ij,ij->i", fine, fine <= limit)
     kept = fine * (fine <= variance_cutoff**4)
     z = (ratio - 2) * kept.sum(axis=1) / np.sqrt(480 / 105 * np.einsum("ij,ij->i", kept, kept))
-    return Evidence(z, ndtr(z), ndtr(z))
+    flickers = r.shape[1] * fine.sum(axis=1) < 2 * np.einsum("ij,ij->i", r, r) ** 2
+    return Evidence(z, ndtr(z), np.maximum(ndtr(z), flickers))
 
 
 def aj(r: Floats) -> Evidence:

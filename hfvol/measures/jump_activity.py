@@ -54,7 +54,7 @@ class UnreliableTestWarning(HfvolWarning):
 # %% ../../nbs/measures/jump_activity.ipynb #3bd175ab
 # Each test, the returns a day that it needs, and what simulation shows with fewer.
 _TESTS = {
-    "sfa": (sfa, 2000, "it hardly ever detects infinite activity, so not rejecting says nothing"),
+    "sfa": (sfa, 4000, "it hardly ever detects infinite activity, so not rejecting says nothing"),
     "sia": (
         sia,
         2000,
@@ -103,7 +103,7 @@ def activity_index(returns: Data, *, threshold: float = 5.0) -> pd.Series:
     """The Blumenthal-Getoor index `beta` of all the days together, its standard error `se`, and `jumps`, the number
     of returns beyond the lower threshold.
 
-    A value above 2 says that Brownian returns dominate the counts: there are too few jumps to tell.
+    No jumps have an index above 2. Such a value says that the tails at this threshold are too thin for stable jumps.
 
     threshold: the lower threshold is `threshold * n**0.1` typical returns.
     """
