@@ -103,6 +103,8 @@ if _typing.TYPE_CHECKING:
     from .measures.jump_activity import activity_index as activity_index
     from .measures.jump_activity import activity_test as activity_test
     from .measures.jump_tests import jump_test as jump_test
+    from .measures.jump_times import intraday_jumps as intraday_jumps
+    from .measures.jump_times import jump_plot as jump_plot
     from .measures.noise import NegativeEstimateWarning as NegativeEstimateWarning
     from .measures.noise import noise_variance as noise_variance
     from .measures.noise import preaveraged_bipower as preaveraged_bipower
@@ -118,10 +120,13 @@ if _typing.TYPE_CHECKING:
     from .measures.quadratic_variation import realized_variance as realized_variance
     from .measures.realized_kernels import noise_robust_measures as noise_robust_measures
     from .measures.realized_kernels import realized_kernel as realized_kernel
+    from .measures.rejection_trend import RejectionTrend as RejectionTrend
+    from .measures.rejection_trend import rejection_trend as rejection_trend
     from .measures.signature import signature as signature
     from .measures.signature import signature_plot as signature_plot
     from .measures.signed_jumps import jump_shares as jump_shares
     from .measures.signed_jumps import signed_jumps as signed_jumps
+    from .measures.size_and_power import size_and_power as size_and_power
     from .measures.thresholds import local_variance as local_variance
     from .measures.thresholds import threshold_multipower_variation as threshold_multipower_variation
     from .measures.thresholds import truncated_variation as truncated_variation
