@@ -2,7 +2,7 @@
 
 import time
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -42,7 +42,7 @@ def numpy_abd(r: np.ndarray) -> float:
 
 def tests() -> Iterator[Row]:
     returns = hf.simulate_prices(DAYS, N, jump_rate=0.2, seed=1).returns
-    plain = {
+    plain: dict[str, tuple[str, Callable[[], Any]]] = {
         "bns": ("pandas, day by day", lambda: returns.apply(pandas_bns, axis=1)),
         "abd": ("NumPy, day by day", lambda: [numpy_abd(day) for day in returns.to_numpy()]),
     }

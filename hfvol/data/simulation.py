@@ -151,13 +151,24 @@ def _poisson_jumps(rng: np.random.Generator, days: int, n: int, rate: float, law
 
 # %% ../../nbs/data/simulation.ipynb #29d4d317
 def _stable(rng: np.random.Generator, beta: float, size: int) -> Floats:
-    v = np.pi * (rng.random(size) - 0.5)
+    v = rng.random(size)
+    v -= 0.5
     if beta == 1:
-        return np.tan(v)
-    half = np.tan(beta / 2 * v)
-    secant2, tilted2 = 1 + np.tan(v) ** 2, 1 + np.tan((1 - beta) * v) ** 2
-    logs = np.log(secant2) + (beta - 1) * np.log(tilted2 * np.log(rng.random(size)) ** 2)
-    return np.asarray(2 * half / (1 + half**2) * np.exp(logs / (2 * beta)))
+        return np.tan(np.pi * v)
+    work = np.tan(np.pi * np.array([[beta / 2], [1], [1 - beta]]) * v)
+    _before_logs(work, np.log(rng.random(size)))
+    sine, logs = work[0], np.log(work[1:], out=work[1:])
+    return np.asarray(sine * np.exp(np.array([1, beta - 1]) / (2 * beta) @ logs))
+
+
+@kernel
+def _before_logs(tangents: Floats, e: Floats) -> None:
+    """Turns the three rows into sin βV, sec² V and (E sec (1 - β)V)²."""
+    half, whole, tilted = tangents[0], tangents[1], tangents[2]
+    for i in range(len(e)):
+        half[i] = 2 * half[i] / (1 + half[i] ** 2)
+        whole[i] = 1 + whole[i] ** 2
+        tilted[i] = (1 + tilted[i] ** 2) * e[i] ** 2
 
 # %% ../../nbs/data/simulation.ipynb #4172ae38
 def _errors(rng: np.random.Generator, law: str, size: int) -> Floats:

@@ -82,36 +82,38 @@ def _local_variance(r: Floats, w: Floats, c: float) -> Floats:
     total, weight = np.zeros(n + 2 * reach), np.zeros(n + 2 * reach)
     kept, keep = np.empty(n, np.bool_), np.empty(n, np.bool_)
     for i in range(n):
-        _spread(full[i:], w, 1.0)
+        _spread(full, i, w, 1.0)
     own_square, own_total, own_weight = squares[reach:], total[reach:], weight[reach:]
     for day in range(days):
         for i in range(n):
             own_square[i], own_total[i], own_weight[i], kept[i] = r[day, i] ** 2, 0.0, full[reach + i], True
-        for k in range(len(w)):
-            _spread(own_total, squares[k : k + n], w[k])
+        for k in range(2, reach + 1):
+            before, after, w_k = squares[reach - k :], squares[reach + k :], w[reach + k]
+            for i in range(n):
+                own_total[i] += w_k * (before[i] + after[i])
         for _ in range(20):
             changes = 0
             for i in range(n):
-                keep[i] = (
-                    own_square[i] * own_weight[i] <= c**2 * max(own_total[i], 0.0) or own_weight[i] < 0.1
-                )
+                within = own_square[i] * own_weight[i] <= c * c * max(own_total[i], 0.0)
+                keep[i] = within | (own_weight[i] < 0.1)
                 changes += keep[i] != kept[i]
             if changes == 0:
                 break
             for i in range(n):
                 if keep[i] != kept[i]:
                     kept[i], sign = keep[i], 1.0 if keep[i] else -1.0
-                    _spread(total[i:], w, sign * own_square[i])
-                    _spread(weight[i:], w, sign)
+                    _spread(total, i, w, sign * own_square[i])
+                    _spread(weight, i, w, sign)
         for i in range(n):  # a return with no neighbour left has no threshold
             out[day, i] = max(own_total[i], 0.0) / own_weight[i] if own_weight[i] >= 0.1 else np.inf
     return out
 
 
 @fast_kernel
-def _spread(target: Floats, shape: Floats, amount: float) -> None:
-    for i in range(len(shape)):
-        target[i] += amount * shape[i]
+def _spread(sums: Floats, start: int, w: Floats, amount: float) -> None:
+    target = sums[start:]
+    for i in range(len(w)):
+        target[i] += amount * w[i]
 
 
 def local(r: Floats, c: float = 3.0, window: int = 25) -> Floats:
