@@ -310,6 +310,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'hfvol.data.simulation': { 'hfvol.data.simulation.Simulation': ('data/simulation.html#simulation', 'hfvol/data/simulation.py'),
                                        'hfvol.data.simulation.Simulation.prices': ( 'data/simulation.html#simulation.prices',
                                                                                     'hfvol/data/simulation.py'),
+                                       'hfvol.data.simulation._before_logs': ( 'data/simulation.html#_before_logs',
+                                                                               'hfvol/data/simulation.py'),
                                        'hfvol.data.simulation._brownian': ('data/simulation.html#_brownian', 'hfvol/data/simulation.py'),
                                        'hfvol.data.simulation._errors': ('data/simulation.html#_errors', 'hfvol/data/simulation.py'),
                                        'hfvol.data.simulation._fill_with_normals': ( 'data/simulation.html#_fill_with_normals',
