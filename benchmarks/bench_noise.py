@@ -47,7 +47,7 @@ def run() -> Iterator[Row]:
     ]
     for name, estimator, one_day, widths in cases:
         baseline = partial(each_day, one_day, returns, list(map(int, widths)))
-        np.testing.assert_allclose(estimator(returns), baseline(), rtol=0.01)
+        np.testing.assert_allclose(estimator(returns), baseline(), rtol=1e-9)
         ours = cpu(partial(estimator, returns), 31)
         case = f"{name}, 20 days of 1-second returns"
         yield Row(case, ours, "NumPy, given the bandwidth", cpu(baseline), "under 10 ms", ours < 0.01)

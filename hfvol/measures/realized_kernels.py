@@ -119,7 +119,7 @@ def check_bandwidth(bandwidth: int | None, jitter: int, returns: int) -> None:
 
 # %% ../../nbs/measures/realized_kernels.ipynb #0cfc0faf
 def realized_kernel(
-    returns: Data, bandwidth: int | None = None, *, flat_top: str | None = None, jitter: int = 2
+    returns: Data, bandwidth: int | None = None, *, flat_top: str | None = None, jitter: int = 1
 ) -> pd.Series:
     """Each day's realized kernel, by default the Parzen one that is never negative.
 
@@ -150,9 +150,9 @@ def noise_robust_measures(
     The options are those of `realized_kernel`, `two_scale_variance` and `preaveraged_variance`.
     """
     values, days = as_returns(returns)
-    check_bandwidth(bandwidth, 2, values.shape[1])
+    check_bandwidth(bandwidth, 1, values.shape[1])
     table = pd.DataFrame(values, days, copy=False)
-    kernels = over_days(_parzen_kernels, values, -1 if bandwidth is None else int(bandwidth), 2)
+    kernels = over_days(_parzen_kernels, values, -1 if bandwidth is None else int(bandwidth), 1)
     parts = [
         pd.DataFrame(kernels, days, ["rk", "rk_bandwidth"]),
         two_scale_table(table, slow, fast),

@@ -272,7 +272,7 @@ def kernel_covariance(
     session: str | None = None,
     *,
     bandwidth: int | None = None,
-    jitter: int = 2,
+    jitter: int = 1,
     tz: str | None = None,
 ) -> pd.DataFrame:
     """Each day's multivariate Parzen kernel on refresh times. It is positive semi-definite and allows for noise.
