@@ -6,13 +6,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Data, _one_row_each, as_floats, as_series, check_count
-from ..core.errors import DataError, HfvolWarning, count, some, warn
+from ..core.checks import Bools, Data, _one_row_each, as_floats, as_series, check_count
+from ..core.errors import DataError, HfvolWarning, MissingValueWarning, count, some, warn
 
 # %% auto #0
 __all__ = ['UnsharedDaysWarning', 'market_returns', 'CarriedForwardWarning', 'align_implied', 'describe_markets']
@@ -109,6 +110,43 @@ def market_returns(closes: Markets, *, average: int = 1) -> pd.DataFrame:
         raise DataError(f"A return needs {average + 1} common days, and there are {len(table)}.")
     return (np.log(table / table.shift(average)) / average).iloc[average:]
 
+# %% ../../nbs/data/markets.ipynb #350ea0be
+def check_returns(returns: pd.Series, least: int) -> None:
+    """For one market's returns, without missing values."""
+    values = returns.to_numpy()
+    if len(values) < least:
+        raise DataError(
+            f"Column {returns.name} has {count(len(values), 'return')}, and at least {least} are needed."
+        )
+    if np.ptp(values) <= 1e-13 * np.abs(values).max():
+        raise DataError(f"Column {returns.name} is constant. Check that it holds returns.")
+    if values.min() > 0:
+        raise DataError(
+            f"Column {returns.name} is always positive, like prices. Pass them through market_returns."
+        )
+
+
+def as_market_returns(returns: Markets, least: int) -> pd.DataFrame:
+    """Two or more markets' returns, on at least `least` days that they all have."""
+    table = side_by_side(returns, "returns")
+    if table.shape[1] < 2:
+        raise DataError("returns needs a column for each of at least two markets.")
+    if isinstance(returns, pd.DataFrame) and is_dated(returns):
+        table = table.set_axis(returns.index.sort_values())  # the caller's own stamps
+    empty = table.index[table.isna().all(axis=1)]
+    if len(empty):
+        warn(
+            MissingValueWarning,
+            f"Left out {count(len(empty), 'row')} with no returns ({some(empty)}).",
+            empty,
+        )
+    table = common_days(table)
+    for _, column in table.items():
+        check_returns(column, least)
+    if np.linalg.eigvalsh(np.corrcoef(table.to_numpy().T))[0] < 1e-9:
+        raise DataError(f"One of {some(table.columns, 8)} is a copy or a mix of the others. Leave it out.")
+    return table
+
 # %% ../../nbs/data/markets.ipynb #9576f85e
 class CarriedForwardWarning(HfvolWarning):
     """An implied index had no close on some days, and its last one was used."""
@@ -151,6 +189,40 @@ def _as_of(index: pd.Series, days: pd.DatetimeIndex, earlier: int) -> Any:
         message = f"{index.name} has no close on {count(len(filled), 'day')} ({some(filled)})"
         warn(CarriedForwardWarning, f"{message}, where its last one was used.", filled)
     return np.r_[before[len(before) - earlier :], values]
+
+# %% ../../nbs/data/markets.ipynb #a9182b38
+def rows_of(index: pd.Index, period: Any, what: str) -> Bools:
+    """Which rows of `index` lie in `period`."""
+    try:
+        if isinstance(period, str):
+            raise TypeError
+        first, last = period
+        if isinstance(index, pd.DatetimeIndex):
+            index = index.tz_localize(None).normalize()
+            first, last = (
+                day if day is None or isinstance(day, str) else as_day(day) for day in (first, last)
+            )
+        elif index.dtype.kind in "iuf":
+            first, last = (row if row is None else float(row) for row in (first, last))
+            index = index.astype(float)
+        chosen = np.zeros(len(index), bool)
+        chosen[index.slice_indexer(first, last)] = True
+    except (TypeError, ValueError, KeyError):
+        ends = "days, like ('2007-07-26', '2011-12-01')" if isinstance(index, pd.DatetimeIndex) else "rows"
+        raise DataError(f"{what} must be a pair of first and last {ends}, not {period!r}.") from None
+    if not chosen.any():
+        span = f"{some(index[:1])} to {some(index[-1:])}"
+        raise DataError(
+            f"{what}={period!r} holds none of the data, which run from {span}. Put its first day first."
+        )
+    return chosen
+
+
+def as_day(day: Any) -> pd.Timestamp:
+    """The local date of a stamp."""
+    if isinstance(day, Real) or pd.isna(day):
+        raise TypeError(f"{day!r} is not a date")
+    return pd.Timestamp(day).tz_localize(None).normalize()
 
 # %% ../../nbs/data/markets.ipynb #e09bf180
 def describe_markets(table: Markets) -> pd.DataFrame:
