@@ -40,7 +40,7 @@ def prices():
     ],
 )
 def test_chunks_equal_the_whole(tmp_path, monkeypatch, prices, session, bars, clean):
-    monkeypatch.setattr(delimited, "BLOCK", 9000)  # blocks end inside the repeated hour
+    monkeypatch.setattr(delimited, "BLOCK", 16_000)  # shorter than the repeated hour's two passes
     table = pd.DataFrame({"open": prices.shift().bfill(), "price": prices}) if bars else prices
     table.tz_localize(None).to_csv(tmp_path / "p.csv")
     options = {"every": "5min", "session": session, "overnight": True} | ({"stamped": "end"} if bars else {})
@@ -76,6 +76,17 @@ def test_real_trades_cleaned_in_chunks(shared, monkeypatch):
     )
     expected = hf.realized_kernel(hf.intraday_returns(prices, "1s", "XNYS"))
     pd.testing.assert_series_equal(found.iloc[:, 0], expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize("session", [None, "09:30-16:00", "XNYS"])
+def test_stamps_without_a_zone_in_chunks(tmp_path, monkeypatch, session):
+    monkeypatch.setattr(delimited, "BLOCK", 2**18)
+    prices = hf.simulate_prices(45, 1170, "brownian", seed=1).prices.tz_localize(None)
+    prices.to_csv(tmp_path / "p.csv")
+    expected = hf.realized_measures(hf.intraday_returns(prices, session=session))
+    pd.testing.assert_frame_equal(
+        hf.measure_file(tmp_path / "p.csv", session=session, chunk_rows=1), expected
+    )
 
 
 def test_files_out_of_order_are_refused(tmp_path, prices):

@@ -155,6 +155,8 @@ LAYOUTS = {
     "unnamed stamps": (",0", "{t:%Y-%m-%d %H:%M:%S},{c}", {"price": "c"}),
     "aligned": ("# time price size", "  {t:%Y-%m-%d %H:%M:%S}  {c:10}  {v:6}", TRADE),
     "twelve hours": ("Date,Time,Price,Size", '"{t:%B %d, %Y}",{t:%I:%M:%S %p},"${c:,}","{v:,}"', TRADE),
+    "AM and PM apart": ("", "{t:%m/%d/%Y %I:%M:%S %p} {c} {v}", TRADE),
+    "french": ("Date et heure;Dernier;Quantité", "{t:%d/%m/%Y %H:%M};{C};{V}", TRADE),
     "time first": ("when|last|qty", "{t:%H:%M:%S %d/%m/%Y}|{c}|{v}", TRADE),
     "milliseconds since midnight": ("date,ms_of_day,price,size", "{t:%Y%m%d},{s}000,{c},{v}", TRADE),
     "seconds since midnight": ("date,time,price,size", "{t:%Y-%m-%d},{s},{c},{v}", TRADE),

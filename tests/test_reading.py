@@ -214,6 +214,20 @@ QUESTIONS = [
         "2024-03-04 09:30",
         1.5,
     ),
+    (
+        "time,price\n2024-03-04 09:30,1,5\n2024-03-04 09:31,1,6\n",
+        "inside numbers.*columns=",
+        {"columns": "time,price,size"},
+        "2024-03-04 09:30",
+        1,
+    ),
+    (
+        "time,GMT Offset,price\n2024-03-04 09:30,-5,1.5\n",
+        "file_tz=",
+        {"file_tz": "UTC"},
+        "2024-03-04 09:30Z",
+        1.5,
+    ),
     ("time~price\n2024-03-04T09:30~1.5\n", "sep=", {"sep": "~"}, "2024-03-04 09:30", 1.5),
     ("time,A,B\n2024-03-04 09:30,1.5,9\n", "symbol='A'", {"symbol": "B"}, "2024-03-04 09:30", 9),
     ("time,A.Close,B.Close\n2024-03-04 09:30,1.5,9\n", "symbol='A'", {"symbol": "B"}, "2024-03-04 09:30", 9),
@@ -272,6 +286,12 @@ def test_what_cannot_be_told_is_asked_and_the_answer_works(save, text, remedy, a
     assert (
         prices.index[0] == (time if time.tz else time.tz_localize(NEW_YORK)) and prices.price.iloc[0] == price
     )
+
+
+def test_trades_that_start_far_down_are_found(save):
+    quotes = ticks(1500).assign(bid=9.0, ask=11.0)
+    quotes.iloc[:1200, 0] = np.nan
+    same(hf.read_prices(save(quotes.to_csv())), quotes[1200:])
 
 
 def test_a_date_far_down_settles_the_order(save):

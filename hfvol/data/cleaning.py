@@ -107,7 +107,10 @@ class Sieve:
             counts = ", ".join(f"{step} {rows:,}" for step, rows in self.removed.items())
             raise DataError(f"Cleaning removed every row ({counts}). Check exchange= and conditions=.")
         report_cleaning(self.removed, len(self.table), self.remarks)
-        return Cleaned(self.table.copy(), pd.Series(self.removed, name="removed").rename_axis("step"))
+        return Cleaned(
+            self.table if "ties" in self.removed else self.table.copy(),
+            pd.Series(self.removed, name="removed").rename_axis("step"),
+        )
 
 
 def report_cleaning(removed: dict[str, int], left: int, remarks: Sequence[str]) -> None:

@@ -209,7 +209,12 @@ def by_contents(sheet: Sheet, unknown: list[int], decimal: str, backwards: bool,
     if len(prices) == 1:
         return {"price": prices[0]} | ({"size": varying[1]} if len(varying) > 1 else {})
     x = _numbers(sheet, prices, decimal)
-    quotes = len(prices) == 2 and (x[:, 0] <= x[:, 1]).mean() > 0.95 and np.median(x[:, 1] / x[:, 0]) < 1.02
+    quotes = (
+        len(prices) == 2
+        and len(x) > 0
+        and (x[:, 0] <= x[:, 1]).mean() > 0.95
+        and np.median(x[:, 1] / x[:, 0]) < 1.02
+    )
     return {"bid": prices[0], "ask": prices[1]} if quotes else {}
 
 # %% ../../nbs/data/columns.ipynb #ba5b8015
@@ -275,7 +280,9 @@ def find_roles(
     """Each symbol's roles among the columns that are not `taken` by the time."""
     vocabulary, main = (MEASURES, "close") if daily else (PRICES, "price")
     anchors = ("rv", "bv", "rk", "medrv", "ret", "close") if daily else _QUOTED
-    assigned = {role: i for role, i in given.items() if i is not None and i not in taken}
+    assigned = {role: i for role, i in given.items() if i is not None and role not in TIMES}
+    if clash := [role for role, i in assigned.items() if i in taken]:
+        raise DataError(f"columns= takes {clash[0]} from a column that holds the time of {sheet.name}.")
     free = [i for i in range(len(sheet.names)) if i not in taken and i not in assigned.values()]
     groups, told = by_name(sheet, free, vocabulary, anchors), bool(set(assigned) & set(anchors))
     if "" not in groups and not told:
@@ -296,7 +303,7 @@ def find_roles(
         daily and len(unknown) == 1 or not found and sheet.named and len(unknown) > 1
     ):
         return _wide(sheet, [i for i in spare if i != known.get("size")], main)
-    if not found:
+    if not found or main in given:
         row = (f"{name}: {cells[0]}" for name, cells in zip(sheet.names, sheet.sample, strict=True))
         raise DataError(
             f"Cannot tell which column of {sheet.name} is the {'measure' if daily else 'price'}. Its first row is "

@@ -56,7 +56,7 @@ def _daily_file(file: File, options: Options, log: Log) -> dict[str, pd.DataFram
 def _one_row_a_day(table: pd.DataFrame, name: str, log: Log) -> pd.DataFrame:
     table = in_order(table, name)
     if not table.index.is_unique:
-        copies = table.reset_index().duplicated().to_numpy()
+        copies = table.reset_index(allow_duplicates=True).duplicated().to_numpy()
         if copies.any():
             log.lose(
                 "Left out {} given twice", int(copies.sum()), f"{table.index[copies][0]:%Y-%m-%d} in {name}"

@@ -23,7 +23,7 @@ from pyarrow import csv as arrow_csv
 from ..core.errors import DataError, count
 from .cells import as_text, is_missing, is_number, trim
 from .files import File, Log, Options, check_bytes, readable
-from .names import is_known
+from .names import TIMES, is_known, key
 from .stamps import is_time
 
 # %% auto #0
@@ -139,7 +139,9 @@ def _separator(top: list[str], lines: list[str]) -> str:
 # %% ../../nbs/data/delimited.ipynb #7d10e66c
 def _first_row(rows: list[list[str]]) -> tuple[int | None, int]:
     """The first row of data, if there is one, and the table's width."""
-    full = [row for row in rows[-200:] if sum(_kind(cell) in ("n", "t") for cell in row[:50]) > 1]
+    full = list(
+        islice((row for row in rows[::-1] if sum(_kind(c) in ("n", "t") for c in row[:50]) > 1), 100)
+    )[::-1]
     if not full:
         return None, 0
     full = full[len(full) // 2 :]
@@ -173,12 +175,19 @@ def _first_row(rows: list[list[str]]) -> tuple[int | None, int]:
     )
 
 
+def _labels_rows(header: list[str], row: list[str]) -> bool:
+    """Whether the name that `header` lacks is the first, as where rows are numbered or a stamp has a space in it."""
+    starts_with_time = key(header[0]) in TIMES and (_kind(row[0]) == "t" or len(row[0]) >= 8)
+    return not starts_with_time or _kind(row[1]) == "t"
+
+
 def _header(above: list[list[str]], data: list[list[str]], width: int) -> tuple[int | None, list[list[str]]]:
     """Which row of `above` is the header, and every such row fitted to the table's width."""
     fitted, ends_empty = [], not any(any(row[width - 1 :]) for row in data)
     for row in above:
         row = row[1:] if row[:1] == ["#"] and len(row) > width else row
-        row = ["", *row] if len(row) == width - 1 and not ends_empty else row  # row labels have no name
+        if len(row) == width - 1 and not ends_empty and _labels_rows(row, data[0]):
+            row = ["", *row]
         fitted.append((row + [""] * width)[:width])
     used = sum(any(row[i] for row in data if i < len(row)) for i in range(width))
     scores = {
@@ -272,6 +281,14 @@ def _head(file: File, options: Options, log: Log) -> tuple[str, str, bool]:
     return text, encoding, raw
 
 
+def _check_names(name: str, written: list[str], fitted: list[str], data: list[list[str]]) -> None:
+    if fitted[: len(written)] == written and any(any(row[len(written) :]) for row in data):
+        raise DataError(
+            f"The header of {name} has {count(len(written), 'name')}, and its rows have {len(fitted)} fields. Perhaps the "
+            "separator also stands inside numbers. If not, list a name for every field: columns='time,price,...'."
+        )
+
+
 def _delimited_sheet(file: File, options: Options, log: Log) -> Sheet:
     text, encoding, raw = _head(file, options, log)
     lines = [line for line in text.split("\n", SAMPLE)[:SAMPLE] if line.strip()]
@@ -300,6 +317,8 @@ def _delimited_sheet(file: File, options: Options, log: Log) -> Sheet:
     elif header is None or first > 1:
         names = "there is no header" if header is None else f"the header is line {starts[header] + 1}"
         log.guess(f"{names} and the data start at line {starts[first] + 1}", "header")
+    if header is not None and options.columns is None:
+        _check_names(file.name, rows[header], above[header], data)
     if sep != "," and options.sep is None:
         log.guess(f"fields are separated by {'spaces' if sep == ' ' else repr(sep)}", "sep")
 

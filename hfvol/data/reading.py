@@ -218,7 +218,10 @@ def refuse_several(symbols: Mapping[str, Any], name: str) -> None:
     if len(symbols) > 1:
         raise DataError(
             f"{name} holds {count(len(symbols), 'series').removesuffix('s')} ({some(symbols, 12)}). "
-            f"Choose one, as in symbol={next(filter(None, symbols))!r}. In Python, read_assets reads them all."
+            f"Choose one, as in symbol={next(filter(None, symbols))!r}. In Python, read_assets reads them all. "
+            "If the rows are one series under changing names, pass columns='symbol='."
+            + " A name has bytes that its encoding lacks: check encoding=."
+            * any("\\x" in s for s in symbols)
         )
 
 # %% ../../nbs/data/reading.ipynb #f414aff1

@@ -280,7 +280,7 @@ def clock_form(blocks: Iterable[Any], decimal: str) -> str | None:
 # %% ../../nbs/data/stamps.ipynb #e17123b3
 def serial_grain(cells: list[str], values: Floats) -> tuple[int, float] | None:
     """The round time that spreadsheet stamps fall on and their rounding error, both in nanoseconds, if there is one."""
-    places = max(len(re.sub(r"^[^.,]*[.,]?", "", cell)) for cell in cells)
+    places = max(len(re.sub(r"^[^.,]*[.,]?", "", cell)) for cell in [*cells, ""])
     error = 0.51 * DAY / 10**places + 2000
     for grain in (MINUTE, SECOND, 10**6):
         miss = (values % 1 * DAY + grain / 2) % grain - grain / 2

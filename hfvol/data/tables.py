@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import PurePath
 from typing import Any
 
@@ -25,7 +26,7 @@ from .files import File, Log, Options, readable
 from .names import LABELS, MEASURES, PRICES, key
 from .sessions import HOUR
 from .stamps import NAT
-from .timing import Timing, find_timing, sample_values
+from .timing import Timing, find_timing
 
 # %% auto #0
 __all__ = []
@@ -100,6 +101,14 @@ def _where(sheet: Sheet, roles: Roles, options: Options) -> dict[int, list[str]]
     return {}
 
 
+def _is_unused(sheet: Sheet, i: int, decimal: str) -> bool:
+    """Whether a column has only zeros and empty cells, as the last price has in some files of quotes."""
+    columns = chain(
+        [pa.array(sheet.sample[i])], (block[i] for _, block in sheet.blocks({i: pa.string()}, Log()))
+    )
+    return not any(np.nan_to_num(as_numbers(column, decimal)[0]).any() for column in columns)
+
+
 def _timed_sheet(
     file: File, options: Options, log: Log, daily: bool
 ) -> tuple[Sheet, dict[str, int | None], str, Timing]:
@@ -131,10 +140,12 @@ def make_plan(file: File, options: Options, log: Log, daily: bool = False) -> Pl
     where = _where(sheet, groups.get("", {}), options)
     if "" in groups:
         roles = groups[""]
-        if {"price", "bid", "ask"} <= set(roles) and not sample_values(sheet, roles["price"], decimal).any():
-            roles = (
-                {role: i for role, i in roles.items() if role != "price"} if "price" not in given else roles
-            )
+        if (
+            {"price", "bid", "ask"} <= set(roles)
+            and "price" not in given
+            and _is_unused(sheet, roles["price"], decimal)
+        ):
+            roles = {role: i for role, i in roles.items() if role != "price"}
         ours = {role for role, _ in (MEASURES if daily else PRICES).values()} | own
         others = other_columns(sheet, set(timing.types) | set(roles.values()), ours)
         text |= {i for i in others.values() if not mostly_numbers(sheet.sample[i])}
@@ -218,7 +229,12 @@ def _convert(
     for i, values in plan.where.items():
         wanted &= _matches(block[i], values)
     numbers = {i: as_numbers(block[i], mark) for i, mark in plan.decimals.items()}
-    essential = {i for roles in plan.groups.values() for role, i in roles.items() if role in _ESSENTIAL}
+    essential = {
+        i
+        for roles in plan.groups.values()
+        for role, i in roles.items()
+        if role in _ESSENTIAL and i in numbers
+    }
     priced = np.any([~np.isnan(numbers[i][0]) for i in essential or numbers], axis=0)
     keep = wanted & _rows_with_times(plan, block, line, times, priced & wanted, options, log)
     for symbol, roles in plan.groups.items():

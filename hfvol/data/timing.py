@@ -197,6 +197,13 @@ def _joined(columns: tuple[Any, ...]) -> Any:
     return pc.binary_join_element_wise(*map(as_text, columns), " ")
 
 
+def _with_half(part: Part, i: int) -> Part:
+    """`part` with its AM or PM taken from the next column."""
+    return Part(
+        dict.fromkeys((i, i + 1), pa.string()), lambda *columns: part.read(_joined(columns)), part.zone
+    )
+
+
 def _format_part(columns: list[int], form: str, shift: bool) -> Part:
     zoned = "%z" in form.lower()
 
@@ -289,12 +296,20 @@ def _header_zone(sheet: Sheet, columns: list[int]) -> Any:
         return as_zone(f"{found[1]}{int(found[2]):02}:{found[3] or '00'}")
     if found := re.search(r"(?:America|Europe|Asia|Australia|Africa|Pacific|US)/\w+", text):
         return found[0]
-    zones = {"UTC": "UTC", "GMT": "UTC"} | stamps.ZONES
-    return next((zones[word] for word in words(text.upper()) if word in zones), None)
+    if {"UTC", "GMT"} & set(words(text.upper())) or "[G]" in text:
+        return "UTC"
+    ends = [
+        word for row in [sheet.names, *sheet.labels] for i in columns for word in words(row[i].upper())[-1:]
+    ]
+    return next((stamps.ZONES[word] for word in ends if word in stamps.ZONES), None)
 
 # %% ../../nbs/data/timing.ipynb #3957e6c5
 def _formatted(sheet: Sheet, day: Any, clock: Any, form: str, decimal: str, shift: bool) -> dict[int, Part]:
     """The part that `time_format` asks for, by the first column that it reads."""
+    if not any(i is not None and _cells(sheet, i) for i in (day, clock)):
+        raise DataError(
+            f"Found no column in {sheet.name} for time_format=. Name it with columns='time=NAME'."
+        )
     if form in UNITS or form in DIGITS:
         i = day if clock is None else clock
         epoch = clock is None or (
@@ -336,6 +351,8 @@ def _inferred(
         raise _unknown_form(sheet, i)
     if shape != "number":
         part = _text_part(sheet, i, shift, options, log)
+        if i + 1 < len(sheet.names) and set() < set(map(str.upper, _cells(sheet, i + 1))) <= {"AM", "PM"}:
+            part = _with_half(part, i)
         return _within_day(part) if shape == "clock" and stamps.split(_cells(sheet, i)[0])[0] else part
     if not dated:
         return _clock_part(sheet, i, decimal, log)
@@ -353,12 +370,18 @@ def _is_serial(sheet: Sheet, i: int, decimal: str, daily: bool) -> bool:
     )
 
 
-def _stated_zone(sheet: Sheet, parts: list[Part], options: Options, log: Log) -> Any:
+def _stated_zone(sheet: Sheet, parts: list[Part], daily: bool, options: Options, log: Log) -> Any:
     zone = options.file_tz or next((part.zone for part in parts if part.zone), None)
     if zone is None and (zone := _header_zone(sheet, [i for part in parts for i in part.types])):
         log.guess(f"the stamps are in {zone}, as the header says", "file_tz")
     elif zone not in (None, "UTC") and options.file_tz is None:
         log.guess(f"the stamps are in {zone}, as they say", "file_tz")
+    beside = [name for name in sheet.names if re.fullmatch("(gmt|utc|tz)offset|timezone|tz", key(name))]
+    if zone is None and beside and not daily:
+        raise DataError(
+            f"{sheet.name} has a column {beside[0]!r}, so its stamps could be in UTC or in local time. "
+            "Pass file_tz='UTC', or file_tz= with the local zone."
+        )
     try:
         return as_zone(zone)
     except DataError:
@@ -435,7 +458,7 @@ def find_timing(
     undated = len(times) > 0 and bool((np.abs(times) <= 2 * DAY).all())
     if options.date is not None and not undated and len(times):
         raise DataError(f"{sheet.name} has dates of its own. Leave out date=.")
-    zone = shown = _stated_zone(sheet, parts, options, log)
+    zone = shown = _stated_zone(sheet, parts, daily, options, log)
     if not sheet.sep and zone is not None and day is not None and options.file_tz is None:
         shown = getattr(next(_whole_column(sheet, day)).type, "tz", None) or zone
     if sum(shape in ("stamp", "date", "epoch") for shape in shapes) > 1 and not {"time", "date"} & set(given):

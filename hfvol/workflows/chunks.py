@@ -17,6 +17,7 @@ import pandas as pd
 from ..core.checks import Data, as_length, check_count, in_order
 from ..core.errors import DataError, HfvolWarning, count, warn
 from ..core.progress import progress
+from ..data import sessions
 from ..data.cleaning import report_cleaning, sift
 from ..data.files import File, Log, Options, Paths, find_files, title
 from ..data.reading import check_one_asset, has_day_open, refuse_several, report_on, with_price, with_zone
@@ -128,6 +129,7 @@ class _Reduction:
         if not table["price"].notna().any():
             return pd.DataFrame()
         table, old = table.filter(["price", "open"]), sum(map(len, self.before))
+        table = table.set_axis(sessions.with_zone(table.index, habits.session, None))
         placed = locate(pd.concat([*self.before, table]), habits.session, habits=habits)
         self.rows += len(placed.table) - old
         self.inside += int(placed.inside()[old:].sum())
