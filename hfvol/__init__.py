@@ -151,10 +151,18 @@ if _typing.TYPE_CHECKING:
     from .models.acd import simulate_acd as simulate_acd
     from .models.ar_garch import ARGARCH as ARGARCH
     from .models.ar_garch import ARGARCHFit as ARGARCHFit
+    from .models.contagion import ContagionTest as ContagionTest
+    from .models.contagion import contagion_test as contagion_test
+    from .models.dcc import DCC as DCC
+    from .models.dcc import DCCFit as DCCFit
+    from .models.dcc import DCCSimulation as DCCSimulation
+    from .models.dcc import simulate_dcc as simulate_dcc
     from .models.diurnal import adjust_durations as adjust_durations
     from .models.durations import TiedTradesWarning as TiedTradesWarning
     from .models.durations import describe_durations as describe_durations
     from .models.durations import durations as durations
+    from .models.regimes import CrisisDates as CrisisDates
+    from .models.regimes import date_crisis as date_crisis
     from .models.sv_acd import SVACD as SVACD
     from .models.sv_acd import ReplacedZerosWarning as ReplacedZerosWarning
     from .models.sv_acd import SVACDFit as SVACDFit
