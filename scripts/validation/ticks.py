@@ -74,7 +74,6 @@ def stale() -> None:
         verdicts = {
             "bns, published critical value": test["statistic"] > norm.isf(0.001),
             "bns, default": test["jump"],
-            "lee-mykland, default": hf.jump_test(returns, "lee-mykland")["jump"],
         }
         rows[f"filled days, {name}"] = {k: f"{v[filled].mean():.1%}" for k, v in verdicts.items()}
     rows["the other days"] = {k: f"{v[~filled].mean():.1%}" for k, v in verdicts.items()}
@@ -99,7 +98,7 @@ def spy() -> None:
     ax.plot(raw.index.total_seconds(), raw, ":", color="grey", label="realized variance, raw trades")
     ax.axhline(kernel.mean(), color="black", linewidth=0.8, label="realized kernel")
     ax.set_ylim(0, 1.1 * max(raw.max(), ax.get_ylim()[1]))
-    ax.legend(frameon=False, ncols=2, loc="lower left")
+    ax.legend(frameon=False, loc="upper right")
     ax.get_figure(root=True).savefig(ROOT / "docs/validation/ticks-signature.png", dpi=110)
 
     everywhere = hf.clean_trades(trades, "XNYS", exchange="all").prices
