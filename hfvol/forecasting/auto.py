@@ -104,8 +104,8 @@ class Refinements:
     """What sets "auto" apart from a plain regression."""
 
     prior: Floats  # as `moving_least_squares` takes it
-    year: float = 0.75
-    week: float = 0.2
+    year: float
+    week: float
 
     def correction(self, x: Floats, target: Floats, beta: Floats, s2: Floats, latest: range) -> Floats:
         """The factor for each forecast, given its `latest` row with a known target, and its or their `beta`."""
@@ -126,8 +126,9 @@ class Refinements:
         year, week = np.minimum(q, 100).mean(axis=1), (np.minimum(q, 3) * weights).sum(axis=1)
         return np.asarray((1 + self.year * (year - 1)) * (1 + self.week * (week - 1)))
 
-
-def refine(names: list[str], y: Floats, past: Past) -> tuple[Floats, Refinements]:
+# %% ../../nbs/forecasting/auto.ipynb #64389afb
+def refine(names: list[str], y: Floats, past: Past, horizon: int) -> tuple[Floats, Refinements]:
     """The floored log targets `y`, which run to the table's end, and the refinements for these regressors."""
     prior = [np.sqrt(PRIOR[n][1]) * np.r_[np.equal(names, n), PRIOR[n][0]] for n in names if n in PRIOR]
-    return np.maximum(y, _floor(past)[len(past.days) - len(y) :]), Refinements(np.array(prior))
+    refinements = Refinements(np.array(prior) * horizon**0.25, 0.75 / horizon**0.5, 0.2 / horizon**0.25)
+    return np.maximum(y, _floor(past)[len(past.days) - len(y) :]), refinements

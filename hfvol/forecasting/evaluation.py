@@ -106,7 +106,7 @@ def _labels(days: pd.Index, groups: Any) -> Any:
         cuts = pd.DatetimeIndex(np.atleast_1d(groups).astype(str)).tz_localize(None)
     except (ValueError, TypeError):
         raise DataError(
-            f"groups must be 'year', 'quarter', 'month', dates or a Series of labels, not {groups!r}."
+            f"groups must be 'year', 'quarter', 'month', dates or a Series of labels, not {groups!r:.40}."
         ) from None
     starts = cuts.union(days[:1]).unique()
     return starts[starts.searchsorted(days, side="right") - 1].strftime("from %Y-%m-%d")
@@ -205,8 +205,8 @@ class Evaluation:
         jumps: a daily table with `j`, or a Series that is true or non-zero on jump days.
         """
         size = as_series(jumps["j"] if isinstance(jumps, pd.DataFrame) and "j" in jumps else jumps, "jumps")
-        before = size.dropna().ne(0).map({True: "after a jump", False: "after a calm day"}).shift()
-        return self.by(before, loss)
+        kind = size.ne(0).map({True: "after a jump", False: "after a calm day"}).where(size.notna())
+        return self.by(kind.shift(), loss)
 
     def summary(self) -> Summary:
         days = self._complete[0].index

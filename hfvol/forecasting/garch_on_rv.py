@@ -18,7 +18,7 @@ from ..core.losses import long_run_covariance
 from ..core.progress import progress
 from .estimation import Design, Rolled, design, within_range
 from .har import VarianceFit, usable_rows
-from .least_squares import window_range
+from .least_squares import CollinearityWarning, window_range
 from .regressors import Past
 from ..models.newton import covariance
 from ..models.recursions import Recursion, RecursionFit
@@ -159,6 +159,11 @@ class RVGARCH:
         rows = self._design(table)
         sample, later = sample_and_later(rows, len(table))
         fit, forecasts = _solve(rows, sample, later, None)
+        if idle := [name for name, x in zip(rows.names, rows.x[sample].T, strict=True) if not x.any()]:
+            warn(
+                CollinearityWarning,
+                f"In {self.name}, {some(idle)} is always zero, so there are no standard errors.",
+            )
         return RVGARCHFit(
             **in_sample(rows, sample, Solution(fit.params, fit.converged, forecasts)),
             params=pd.Series(fit.params, [*rows.names, "beta"]),

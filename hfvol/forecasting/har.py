@@ -106,7 +106,7 @@ class HAR:
         past = Past(daily, self.form, self.lags)
         rows = design(name or self.name, declaration(self.variant), past, self.horizon, self.weighted)
         if is_auto(self.variant):
-            y, refinements = refine(rows.names, rows.y, past)
+            y, refinements = refine(rows.names, rows.y, past, self.horizon)
             return replace(rows, y=y, refinements=refinements)
         return rows
 
