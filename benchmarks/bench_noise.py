@@ -1,4 +1,4 @@
-"""Noise-robust measures and periodicity."""
+"""Noise-robust measures."""
 
 from collections.abc import Callable, Iterator
 from functools import partial

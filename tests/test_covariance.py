@@ -240,6 +240,7 @@ def test_returns_that_cannot_be_lined_up_are_refused(sim, ticks):
         ({"a": a}, "two or more assets"),
         (grids, "sampled differently"),
         ({"a": a, "b": a.to_numpy()}, "cannot be matched"),
+        ({"a": a * np.nan, "b": a}, "no returns at all for a"),
         ({"a": a[:5], "b": a[5:]}, "No interval"),
         (ticks, "In A1: Every value"),
         ({k: hf.tick_returns(p, 78, HOURS) for k, p in ticks.items()}, "tick time"),

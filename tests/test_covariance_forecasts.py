@@ -210,6 +210,7 @@ def test_bad_input_is_refused(measures, stocks):
         (lambda: hf.VechHAR().fit(rc[:90]), "needs 38 days"),
         (lambda: hf.VechHAR().fit(daily), "a matrix a day"),
         (lambda: hf.VechHAR().fit(rc * [1, 2, 3]), "symmetric"),
+        (lambda: hf.minimum_variance_weights(np.triu(np.ones((2, 2)))), "symmetric"),
         (lambda: hf.covariance_backtest(rc), "smaller window"),
         (lambda: hf.covariance_backtest(rc, window=3), "window"),
         (lambda: hf.covariance_backtest(rc, ["har", "har"], 100), "different names"),

@@ -13,8 +13,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Bools, Data, Floats, as_floats, as_returns, in_order
-from ..core.errors import DataError, HfvolWarning, count, some, warn
+from ..core.checks import Bools, Data, Floats, as_floats, as_returns, as_series, in_order
+from ..core.errors import DataError, HfvolWarning, MissingValueWarning, count, some, warn
 
 # %% auto #0
 __all__ = ['AbsentAssetWarning', 'UnmatchedHoursWarning', 'covariance_table']
@@ -157,6 +157,8 @@ def _counts(values: Sequence[Floats], whole: list[bool], days: pd.Index, assets:
         traded |= there
         counts[:, k] = np.count_nonzero(there, axis=1)
         strangers += [assets[k]] * (not (there & first).any())
+    if not counts.any(axis=0).all():
+        raise DataError(f"There are no returns at all for {some(assets[~counts.any(axis=0)])}. Leave it out.")
     if strangers:
         raise DataError(
             f"No interval has returns of both {assets[0]} and {some(strangers)}. Check the dates, and sample all "
@@ -184,7 +186,8 @@ def _is_whole(part: Any, first: pd.DataFrame) -> bool:
 def as_aligned(returns: Assets) -> Aligned:
     """The returns of several assets, lined up."""
     parts = by_asset(returns, "returns")
-    first = _as_table(*next(iter(parts.items())))
+    leader = next(iter(parts))
+    first = parts[leader] = _as_table(leader, parts[leader])
     whole = {name: _is_whole(part, first) for name, part in parts.items()}
     tables = {name: part if whole[name] else _as_table(name, part) for name, part in parts.items()}
     _check_steps(tables)
@@ -229,6 +232,12 @@ def as_matrices(table: Data, what: str) -> tuple[Floats, pd.Index, pd.Index]:
         raise DataError(f"{what} must hold a matrix a day, as realized_covariance and covariance_table give.")
     if not values.size or np.isinf(values).any():
         raise DataError(f"{what} is empty or has infinite values.")
+    size = np.fmax.reduce(np.abs(values), axis=(1, 2), keepdims=True)
+    lopsided = (np.abs(values - values.swapaxes(1, 2)) > 1e-6 * size).any(axis=(1, 2))
+    if lopsided.any():
+        raise DataError(
+            f"{what} is not symmetric on {some(days[lopsided])}. Give both halves of each matrix."
+        )
     return values, days, assets
 
 # %% ../../nbs/data/many_assets.ipynb #2e39303a
@@ -264,3 +273,58 @@ def covariance_table(data: Data, assets: Sequence[Hashable] | None = None) -> pd
             "Some variances are negative. List the lower triangle by columns: 11, 21, 31, 22, 32, 33."
         )
     return stacked(values, days, names)
+
+# %% ../../nbs/data/many_assets.ipynb #427d02bc
+@dataclass(frozen=True, eq=False)
+class History:
+    """Each measure's vech as entries × days, and the market's variance if there is one."""
+
+    measures: dict[str, Floats]
+    market: Floats | None
+    days: pd.Index
+    assets: pd.Index
+
+
+def _market_variance(market: Data, days: pd.Index) -> Floats:
+    series = as_series(
+        market["rv"] if isinstance(market, pd.DataFrame) and "rv" in market else market, "market"
+    )
+    if isinstance(market, np.ndarray) and len(series) == len(days):
+        series = series.set_axis(days)
+    if not series.index.is_unique or not days.isin(series.dropna().index).any() or (series < 0).any():
+        raise DataError("market must be the market's daily variances, one for each day of the matrices.")
+    return np.asarray(series.reindex(days))
+
+
+def as_history(covariances: Data, market: Data | None) -> History:
+    tables: dict[str, Any] = {"rc": covariances}
+    if isinstance(covariances, pd.DataFrame) and covariances.columns.nlevels == 2:
+        tables = {name: covariances[name] for name in covariances.columns.unique(0)}
+    if "rc" not in tables:
+        raise DataError(f"covariances needs a part named 'rc', and has: {some(tables, 8)}.")
+    rc, days, assets = as_matrices(tables.pop("rc"), "covariances")
+    if (np.diagonal(rc, axis1=1, axis2=2) < 0).any():
+        raise DataError(
+            "covariances has negative variances. Use an estimator that is positive semi-definite."
+        )
+    parts = {"rc": rc} | {name: as_matrices(table.loc[:, assets], name)[0] for name, table in tables.items()}
+    missing = np.any([np.isnan(part) for part in parts.values()], axis=0)
+    absent = np.diagonal(missing, axis1=1, axis2=2)
+    absent = np.where(absent.any(axis=1, keepdims=True), absent, missing.any(axis=2))
+    report_cells(
+        MissingValueWarning, absent, days, assets, "Entries of {} are missing on {}. Left those days out."
+    )
+    kept, h = ~absent.any(axis=1), None if market is None else _market_variance(market, days)
+    if h is not None and np.isnan(h[kept]).any():
+        lost = days[kept & np.isnan(h)]
+        warn(
+            MissingValueWarning,
+            f"Left out {count(len(lost), 'day')} without the market ({some(lost)}).",
+            lost,
+        )
+        kept &= ~np.isnan(h)
+    if not kept.any():
+        raise DataError("No day has a whole matrix. Leave out the assets with the fewest days.")
+    i, j = np.triu_indices(len(assets))
+    vechs = {name: np.ascontiguousarray(part[:, i, j][kept].T) for name, part in parts.items()}
+    return History(vechs, None if h is None else h[kept], days[kept], assets)

@@ -16,9 +16,10 @@ from ..core.checks import Data, Floats, Seed, check_choice, check_count
 from ..core.errors import DataError, MissingValueWarning, UndefinedWarning, count, some, warn
 from ..core.plotting import GREY, axes
 from ..core.summary import Summary
-from ..data.many_assets import as_matrices, stacked, unvech
+from ..data.many_assets import as_history, as_matrices, stacked, unvech
 from .comparison import diebold_mariano, giacomini_white, model_confidence_set
-from .covariance_har import VechHAR, as_history, cleaned, roll
+from .covariance_har import VechHAR, roll
+from .eigenvalues import cleaned
 from .regressors import trailing_mean
 
 if TYPE_CHECKING:

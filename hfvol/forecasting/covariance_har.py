@@ -7,19 +7,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Bools, Data, Floats, as_series, check_choice, check_count
+from ..core.checks import Bools, Data, Floats, check_choice, check_count
 from ..core.compilation import kernel
-from ..core.errors import DataError, HfvolWarning, MissingValueWarning, count, some, warn
+from ..core.errors import DataError, count, some, warn
 from ..core.losses import long_run_covariance
 from ..core.plotting import BLUE, GREY, axes
 from ..core.progress import progress
 from ..core.summary import Summary, estimates
-from ..data.many_assets import as_matrices, report_cells, stacked, unvech
+from ..data.many_assets import History, as_history, stacked, unvech
+from .eigenvalues import cleaned, report_cleaned
 from .har import HAR, ReplacedForecastWarning
 from .har_variants import har, har_cj, har_j
 from .least_squares import CollinearityWarning, _solve, moving_least_squares
@@ -29,63 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% auto #0
-__all__ = ['CleanedMatrixWarning', 'clean_eigenvalues', 'VechHAR', 'VechHARFit']
-
-# %% ../../nbs/forecasting/covariance_har.ipynb #a0cf5d00
-@dataclass(frozen=True, eq=False)
-class History:
-    """Each measure's vech as entries × days, and the market's variance if there is one."""
-
-    measures: dict[str, Floats]
-    market: Floats | None
-    days: pd.Index
-    assets: pd.Index
-
-
-def _market_variance(market: Data, days: pd.Index) -> Floats:
-    series = as_series(
-        market["rv"] if isinstance(market, pd.DataFrame) and "rv" in market else market, "market"
-    )
-    if isinstance(market, np.ndarray) and len(series) == len(days):
-        series = series.set_axis(days)
-    if not series.index.is_unique or not days.isin(series.dropna().index).any() or (series < 0).any():
-        raise DataError("market must be the market's daily variances, one for each day of the matrices.")
-    return np.asarray(series.reindex(days))
-
-
-def as_history(covariances: Data, market: Data | None) -> History:
-    tables: dict[str, Any] = {"rc": covariances}
-    if isinstance(covariances, pd.DataFrame) and covariances.columns.nlevels == 2:
-        tables = {name: covariances[name] for name in covariances.columns.unique(0)}
-    if "rc" not in tables:
-        raise DataError(f"covariances needs a part named 'rc', and has: {some(tables, 8)}.")
-    rc, days, assets = as_matrices(tables.pop("rc"), "covariances")
-    variances = np.diagonal(rc, axis1=1, axis2=2)
-    if (variances < 0).any() or (
-        np.abs(rc - rc.swapaxes(1, 2)) > 1e-6 * variances.sum(axis=1)[:, None, None]
-    ).any():
-        raise DataError("covariances must hold symmetric matrices without negative variances.")
-    parts = {"rc": rc} | {name: as_matrices(table.loc[:, assets], name)[0] for name, table in tables.items()}
-    missing = np.any([np.isnan(part) for part in parts.values()], axis=0)
-    absent = np.diagonal(missing, axis1=1, axis2=2)
-    absent = np.where(absent.any(axis=1, keepdims=True), absent, missing.any(axis=2))
-    report_cells(
-        MissingValueWarning, absent, days, assets, "Entries of {} are missing on {}. Left those days out."
-    )
-    kept, h = ~absent.any(axis=1), None if market is None else _market_variance(market, days)
-    if h is not None and np.isnan(h[kept]).any():
-        lost = days[kept & np.isnan(h)]
-        warn(
-            MissingValueWarning,
-            f"Left out {count(len(lost), 'day')} without the market ({some(lost)}).",
-            lost,
-        )
-        kept &= ~np.isnan(h)
-    if not kept.any():
-        raise DataError("No day has a whole matrix. Leave out the assets with the fewest days.")
-    i, j = np.triu_indices(len(assets))
-    vechs = {name: np.ascontiguousarray(part[:, i, j][kept].T) for name, part in parts.items()}
-    return History(vechs, None if h is None else h[kept], days[kept], assets)
+__all__ = ['VechHAR', 'VechHARFit']
 
 # %% ../../nbs/forecasting/covariance_har.ipynb #4bbedf3c
 _NEEDS = {
@@ -186,40 +131,6 @@ def _entry_fits(model: VechHAR, history: History, window: int, first: int) -> It
                 beta = np.column_stack([means[:, -1] - (means[:, :-1] * slopes).sum(axis=1), slopes])
             yield _EntryFit(["const", *names], z, beta, means[:, -1], collinear)
             bar.update()
-
-# %% ../../nbs/forecasting/covariance_har.ipynb #853cf8e7
-class CleanedMatrixWarning(HfvolWarning):
-    """Matrices that were not positive definite had their eigenvalues raised."""
-
-# %% ../../nbs/forecasting/covariance_har.ipynb #4a5f1672
-def cleaned(matrices: Floats) -> tuple[Floats, Bools]:
-    """Positive definite matrices, and which were changed. One without a positive eigenvalue becomes NaN."""
-    whole, changed = ~np.isnan(matrices).any(axis=(1, 2)), np.zeros(len(matrices), bool)
-    spectrum = np.linalg.eigvalsh(matrices[whole])
-    changed[whole] = spectrum[:, 0] <= 1e-10 * spectrum[:, -1]
-    values, vectors = np.linalg.eigh(matrices[changed])
-    floor = np.where(values > 1e-10 * np.abs(values[:, -1:]), values, np.inf).min(axis=1, keepdims=True)
-    raised = np.maximum(values, np.where(floor < np.inf, floor, np.nan))
-    out, repaired = matrices.copy(), vectors * raised[:, None, :] @ vectors.swapaxes(1, 2)
-    out[changed] = (repaired + repaired.swapaxes(1, 2)) / 2
-    return out, changed
-
-
-def report_cleaned(what: str, days: pd.Index) -> None:
-    if len(days):
-        message = f"Raised the eigenvalues of {what} on {count(len(days), 'day')} ({some(days)})"
-        warn(CleanedMatrixWarning, f"{message}, to make the matrix positive definite.", days)
-
-# %% ../../nbs/forecasting/covariance_har.ipynb #ca712d63
-def clean_eigenvalues(covariance: Data) -> pd.DataFrame:
-    """The matrices, with each eigenvalue that is not positive raised to the smallest that is.
-
-    A matrix with a missing entry stays as it is, and one without a positive eigenvalue becomes NaN.
-    """
-    matrices, days, assets = as_matrices(covariance, "covariance")
-    matrices, changed = cleaned(matrices)
-    report_cleaned("the matrices", days[changed])
-    return stacked(matrices, days, assets)
 
 # %% ../../nbs/forecasting/covariance_har.ipynb #a94d797b
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from ..core.summary import Summary
 from ..data.many_assets import Assets, as_aligned, as_matrices, report_cells
 from .comparison import reality_check
 from .covariance_backtest import CovarianceBacktest
-from .covariance_har import cleaned, report_cleaned
+from .eigenvalues import cleaned, report_cleaned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
