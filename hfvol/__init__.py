@@ -61,10 +61,10 @@ if _typing.TYPE_CHECKING:
     from .forecasting.covariance_backtest import CovarianceBacktest as CovarianceBacktest
     from .forecasting.covariance_backtest import covariance_backtest as covariance_backtest
     from .forecasting.covariance_backtest import covariance_loss as covariance_loss
-    from .forecasting.covariance_har import CleanedMatrixWarning as CleanedMatrixWarning
     from .forecasting.covariance_har import VechHAR as VechHAR
     from .forecasting.covariance_har import VechHARFit as VechHARFit
-    from .forecasting.covariance_har import clean_eigenvalues as clean_eigenvalues
+    from .forecasting.eigenvalues import CleanedMatrixWarning as CleanedMatrixWarning
+    from .forecasting.eigenvalues import clean_eigenvalues as clean_eigenvalues
     from .forecasting.evaluation import Evaluation as Evaluation
     from .forecasting.evaluation import evaluate as evaluate
     from .forecasting.garch_on_rv import RVGARCH as RVGARCH
