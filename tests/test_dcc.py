@@ -157,6 +157,8 @@ def test_missing_returns_are_reported(returns):
     [
         (lambda r: r["asset1"], "at least two"),
         (lambda r: r[:20], "at least 50"),
+        (lambda r: "returns.csv", "must be a table"),
+        (lambda r: np.zeros((0, 2)), "series of numbers"),
         (lambda r: np.exp(r.cumsum()), "like prices"),
         (lambda r: r.assign(flat=0.0), "flat is constant"),
         (lambda r: r.assign(both=r.sum(axis=1)), "mix of the others"),

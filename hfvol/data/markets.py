@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Bools, Data, _one_row_each, as_floats, as_series, check_count
+from ..core.checks import Bools, Data, _one_row_each, as_series, check_count
 from ..core.errors import DataError, HfvolWarning, MissingValueWarning, count, some, warn
 
 # %% auto #0
@@ -40,9 +40,11 @@ def is_dated(data: pd.Series | pd.DataFrame) -> bool:
 def side_by_side(markets: Markets, what: str) -> pd.DataFrame:
     """A column a market and a row for each day that any has, from a table, an array or a dict of series."""
     if not isinstance(markets, Mapping | pd.DataFrame):
-        markets = pd.DataFrame(
-            markets if isinstance(markets, pd.Series) else as_floats(markets, what).reshape(len(markets), -1)
-        )
+        if np.ndim(markets) not in (1, 2):
+            raise DataError(
+                f"{what} must be a table with a row a day and a column a market, or a dict of series."
+            )
+        markets = pd.DataFrame(markets)
     if isinstance(markets, pd.DataFrame):
         if not markets.columns.is_unique:
             raise DataError(f"{what} repeats a column's name: {some(markets.columns, 8)}. Give each its own.")
