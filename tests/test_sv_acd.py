@@ -128,7 +128,7 @@ def test_empty_intervals_and_zero_returns_are_counted():
     empty = ~table.index.isin(trades.index.ceil("5min"))
     assert empty.sum() > 50 and (table.ratio[empty] == 1).all() and (table.ret[empty] == 0).all()
     assert f"{(table.durations == 0).sum()} intervals" in said[hf.EmptyIntervalWarning]
-    assert said[hf.ReplacedZerosWarning].startswith(f"{(table.ret == 0).sum()} returns")
+    assert f" {(table.ret == 0).sum()} zero returns" in said[hf.ReplacedZerosWarning]
     assert np.isfinite(fit.forecast(3).forecast).all()
 
 
@@ -150,6 +150,26 @@ def test_without_durations_there_is_no_kappa(trades, fit):
     assert list(fit.params.index) == ["gamma", "phi", "kappa", "sigma"]
     assert fit.loglik > plain.loglik + 5 and "kappa" not in str(plain.summary())
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(fit)).forecast(3), fit.forecast(3))
+
+
+def test_the_exact_fit_recovers_the_truth_and_agrees_with_the_engine(trades, fit):
+    exact = pickle.loads(pickle.dumps(MODEL.sample(trades, draws=600, tune=400, seed=1)))
+    assert list(exact.idata.posterior) == list(fit.params.index)
+    assert (abs(exact.params[1:] - [0.97, -0.3, 0.12]) < 3 * exact.bse[1:]).all()
+    gamma, phi, kappa, _ = exact.draws.to_numpy().T
+    assert_allclose(
+        (gamma + kappa * fit.intervals.ratio.mean()) / (1 - phi), 2 * exact.sv._draws("beta")[:, 0]
+    )
+    ahead, pattern = exact.forecast(80), fit.intervals.pattern.iloc[0]  # a Monday at 09:35, as is the next
+    assert ahead.index.equals(fit.forecast(80).index)
+    assert_allclose(ahead.forecast.iloc[0], pattern * exact.sv.forecast().forecast[0], rtol=0.02)
+    lifted = exact.sv.forecast(2, state_regressors=[fit.intervals.ratio.mean()]).forecast[1]
+    assert_allclose(ahead.forecast.iloc[1], fit.intervals.pattern.iloc[1] * lifted, rtol=0.02)
+    assert exact.plot(days=2).lines[0].get_xdata().size == 156
+
+    plain = replace(MODEL, durations=False).sample(trades, draws=600, tune=400, seed=1)
+    assert list(plain.params.index) == ["gamma", "phi", "sigma"] and plain.forecast(2).notna().all(axis=None)
+    assert plain.summary().facts["WAIC"] > exact.summary().facts["WAIC"]
 
 
 def test_no_forecast_of_the_race_sees_the_future(trades):

@@ -25,8 +25,8 @@ from ..models.acd import ACD
 from ..models.ar_garch import joint
 from ..models.diurnal import weekday_of
 from ..models.newton import report_failure
-from ..models.sv_acd import SVACD, report_zeros, state_space, training_part, variance_of
-from ..models.trade_intervals import Intervals, prepare, read_tape, report_empty
+from ..models.sv_acd import SVACD, state_space, training_part, variance_of
+from ..models.trade_intervals import Intervals, prepare, read_tape, report_empty, report_zeros
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

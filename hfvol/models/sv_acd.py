@@ -12,56 +12,55 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Data, Floats, as_floats, as_length, check_choice, check_count, check_probability
-from ..core.errors import DataError, HfvolWarning, count, some, warn
-from ..core.plotting import BLUE, GREY, axes
+from hfvol.core.checks import (
+    Data,
+    Floats,
+    Seed,
+    as_floats,
+    as_length,
+    check_choice,
+    check_count,
+    check_probability,
+)
+from ..core.errors import DataError, count, some
 from ..core.summary import Summary, estimates
 from .acd import ACD, ACDFit
 from .diurnal import BY_WEEKDAY
 from .kalman import LOG_CHI2_MEAN, NOISE, NoisyAR
 from .newton import bound_notes, covariance, report_failure, standard_errors
 from .serial_correlation import ljung_box
-from .trade_intervals import Hours, Intervals, prepare, read_tape, report_empty, variance_pattern
+from .sv_acd_posterior import SVACDPosterior, sample_posterior
+from .sv_sweep import SVPriors
+from hfvol.models.trade_intervals import (
+    Hours,
+    Intervals,
+    plot_volatility,
+    prepare,
+    read_tape,
+    report_empty,
+    report_zeros,
+    squared_returns,
+    unmoved,
+    variance_pattern,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% auto #0
-__all__ = ['ReplacedZerosWarning', 'SVACD', 'SVACDFit']
+__all__ = ['SVACD', 'SVACDFit']
 
 # %% ../../nbs/models/sv_acd.ipynb #51562c29
-class ReplacedZerosWarning(HfvolWarning):
-    """Returns of zero were given the size of a typical move that is too small to show."""
-
-# %% ../../nbs/models/sv_acd.ipynb #e0c2a7c2
-def _unmoved(table: pd.DataFrame) -> Any:
-    """Zero, or zero but for the rounding of floats."""
-    return table["ret"].abs().to_numpy() < 1e-13
-
-
 def state_space(prepared: Intervals, durations: bool) -> NoisyAR:
     """The linear form of (1) over all intervals."""
     table = prepared.table
-    squares = np.where(_unmoved(table), prepared.tick**2 * np.exp(-3), table["ret"] ** 2)
-    y = np.log(squares / as_floats(table["pattern"], "pattern")) - LOG_CHI2_MEAN
+    y = np.log(squared_returns(prepared, np.exp(-3)) / as_floats(table["pattern"], "pattern")) - LOG_CHI2_MEAN
     x = np.column_stack([np.ones(len(y)), *([table["ratio"]] if durations else [])])
     return NoisyAR(y, np.ascontiguousarray(x), prepared.known)
 
 
 def training_part(rows: NoisyAR) -> NoisyAR:
     return NoisyAR(rows.y[: rows.known], rows.x[: rows.known])
-
-
-def report_zeros(table: pd.DataFrame) -> None:
-    zeros = table[_unmoved(table)]
-    if len(zeros):
-        message = f"{count(len(zeros), 'return')} of {len(table):,} are zero ({some(zeros.index)})"
-        advice = " With so many, a longer every= is safer." * (len(zeros) > len(table) / 5)
-        warn(
-            ReplacedZerosWarning,
-            f"{message}. Their logs take them as 0.22 of a tick.{advice}",
-            zeros["date"].unique(),
-        )
 
 # %% ../../nbs/models/sv_acd.ipynb #2bcb8b5c
 @dataclass(frozen=True)
@@ -95,13 +94,17 @@ class SVACD:
     def name(self) -> str:
         return "SV-ACD" if self.durations else "Intraday SV"
 
-    def fit(self, trades: Data, *, until: Any = None) -> SVACDFit:
-        """Fits by Kalman quasi-likelihood, on the days up to `until` or by default on all."""
+    def _prepare(self, trades: Data, until: Any) -> tuple[Intervals, Hours]:
         tape, hours = read_tape(trades, self.every, self.session, self.tz, self.max_gap)
         prepared = prepare(tape, self.acd if self.durations else None, self.by_weekday, until)
         if self.durations:
             report_empty(prepared.table)
         report_zeros(prepared.table)
+        return prepared, hours
+
+    def fit(self, trades: Data, *, until: Any = None) -> SVACDFit:
+        """Fits by Kalman quasi-likelihood, on the days up to `until` or by default on all."""
+        prepared, hours = self._prepare(trades, until)
         rows = state_space(prepared, self.durations)
         best = training_part(rows).fit()
         report_failure(best.converged, self.name, "Try more days, or a longer every=.")
@@ -110,6 +113,22 @@ class SVACD:
         order = ["gamma", "phi", *["kappa"] * self.durations, "sigma"]
         converged = best.converged and (prepared.acd is None or prepared.acd.converged)
         return SVACDFit(self, params[order], best.value, converged, prepared, hours, rows, best.params)
+
+    def sample(
+        self,
+        trades: Data,
+        *,
+        draws: int = 2000,
+        tune: int = 1000,
+        chains: int = 2,
+        priors: SVPriors | None = None,
+        seed: Seed = None,
+    ) -> SVACDPosterior:
+        """Samples the exact posterior. The options are those of `SV`, whose τ is half of sigma."""
+        prepared, hours = self._prepare(trades, None)
+        return sample_posterior(
+            prepared, hours, self.name, priors, draws=draws, tune=tune, chains=chains, seed=seed
+        )
 
 # %% ../../nbs/models/sv_acd.ipynb #2a0c32c4
 def _ahead(rows: NoisyAR, params: Floats, horizon: int) -> Floats:
@@ -130,20 +149,6 @@ def _band(path: Floats, pattern: Any, level: float) -> dict[str, Floats]:
     check_probability("level", level)
     middle, reach = np.asarray(pattern) * np.exp(path[0]), np.exp(ndtri((1 + level) / 2) * np.sqrt(path[1]))
     return {"lower": middle / reach, "upper": middle * reach}
-
-
-def plot_volatility(ax: Axes, returns: pd.Series, variance: pd.DataFrame, dates: pd.Series) -> Axes:
-    """Intervals side by side, without the nights. `variance` has a centre, then `lower` and `upper`."""
-    steps, (centre, lower, upper) = np.arange(len(returns)), 100 * np.sqrt(variance.to_numpy().T)
-    ax.plot(steps, 100 * returns.abs().to_numpy(), ".", color=GREY, markersize=2, label="absolute return")
-    ax.fill_between(steps, lower, upper, color=BLUE, alpha=0.2, linewidth=0)
-    ax.plot(steps, centre, color=BLUE, linewidth=1, label="volatility, with 90% band")
-    firsts = np.flatnonzero(~dates.duplicated())
-    firsts = firsts[:: -(-len(firsts) // 6)]
-    ax.set_xticks(firsts, dates.iloc[firsts].dt.strftime("%Y-%m-%d"))
-    ax.set(ylabel="percent an interval")
-    ax.legend(frameon=False, ncols=2)
-    return ax
 
 # %% ../../nbs/models/sv_acd.ipynb #a035b33b
 @dataclass(frozen=True, eq=False, repr=False)
@@ -250,7 +255,7 @@ class SVACDFit:
         facts = {
             "Intervals": f"{self.nobs:,} of {self.model.every}, session {self._hours.session}",
             "Days": f"{some(table['date'].iloc[:1])} to {some(table['date'].iloc[-1:])}",
-            "Zero returns": int(_unmoved(table).sum()),
+            "Zero returns": int(unmoved(table).sum()),
             **({"Empty intervals": int((table["durations"] == 0).sum())} if self.model.durations else {}),
             "Quasi-log-likelihood": self.loglik,
             "Squared return / forecast": float((table["ret"] ** 2 / predicted).mean()),
@@ -265,12 +270,7 @@ class SVACDFit:
 
     def plot(self, ax: Axes | None = None, *, kind: str = "smoothed", days: int = 10) -> Axes:
         """The volatility of the last `days` days, over the absolute returns."""
-        check_count("days", days)
-        table = self._prepared.table
-        shown = table["date"] >= table["date"].unique()[-days:][0]
-        return plot_volatility(
-            axes(ax), table["ret"][shown], self.variance(kind)[shown], table["date"][shown]
-        )
+        return plot_volatility(ax, self._prepared.table, self.volatility(kind), days)
 
     def __repr__(self) -> str:
         return f"<SVACDFit {self.model.name}, {count(self.nobs, 'interval')}>"

@@ -6,21 +6,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Data, Floats, Ints, as_floats, as_length
+from ..core.checks import Bools, Data, Floats, Ints, as_floats, as_length, check_count
 from ..core.errors import DataError, HfvolWarning, MissingValueWarning, count, some, warn
+from ..core.plotting import GREY, axes
 from ..data.sampling import intraday_returns
 from ..data.sessions import DAY, SECOND, Spells, clock_at, nanoseconds, trading_spells
 from .acd import ACD, ACDFit, recursion_of
 from .diurnal import Diurnal, fit_diurnal, training_rows, weekday_of
 from .durations import Events, duration_table, find_events, start_times
+from .posterior import plot_band, time_axis
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # %% auto #0
-__all__ = ['EmptyIntervalWarning']
+__all__ = ['EmptyIntervalWarning', 'ReplacedZerosWarning']
 
 # %% ../../nbs/models/trade_intervals.ipynb #d752dc5c
 def _grid(spells: Spells, every: int, after: int, through: int) -> pd.DataFrame:
@@ -186,3 +191,36 @@ def prepare(tape: Tape, acd: ACD | None, by_weekday: bool | str, until: Any) -> 
     return Intervals(
         pd.DataFrame(columns | ratios, grid.index), n, diurnal, float(np.median(moves[moves > 0])), fit
     )
+
+# %% ../../nbs/models/trade_intervals.ipynb #af6f94e9
+class ReplacedZerosWarning(HfvolWarning):
+    """Returns of zero were given the size of a typical move that is too small to show."""
+
+# %% ../../nbs/models/trade_intervals.ipynb #7177d034
+def unmoved(table: pd.DataFrame) -> Bools:
+    """Zero, or zero but for the rounding of floats."""
+    return np.abs(as_floats(table["ret"], "returns")) < 1e-13
+
+
+def squared_returns(prepared: Intervals, share: float) -> Floats:
+    """With `share` of the squared tick in place of each zero."""
+    return np.where(unmoved(prepared.table), share * prepared.tick**2, prepared.table["ret"] ** 2)
+
+
+def report_zeros(table: pd.DataFrame) -> None:
+    zeros = table[unmoved(table)]
+    if len(zeros):
+        message = f"Took {count(len(zeros), 'zero return')} of {len(table):,} ({some(zeros.index)}) for part of a tick."
+        advice = " With so many, a longer every= is safer." * (len(zeros) > len(table) / 5)
+        warn(ReplacedZerosWarning, message + advice, zeros["date"].unique())
+
+# %% ../../nbs/models/trade_intervals.ipynb #5ffe91bd
+def plot_volatility(ax: Axes | None, table: pd.DataFrame, band: pd.DataFrame, days: int) -> Axes:
+    check_count("days", days)
+    ax, shown = axes(ax), table["date"] >= table["date"].unique()[-days:][0]
+    x = time_axis(ax, table.index[shown])
+    ax.plot(x, 100 * table["ret"][shown].abs(), ".", color=GREY, markersize=2, label="absolute return")
+    plot_band(ax, x, 100 * band[shown], "volatility, with 90% band")
+    ax.set(ylabel="percent an interval")
+    ax.legend(frameon=False, ncols=2)
+    return ax
