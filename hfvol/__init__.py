@@ -168,13 +168,14 @@ if _typing.TYPE_CHECKING:
     from .models.skew_gh_sv import SV as SV
     from .models.skew_gh_sv import SVFit as SVFit
     from .models.sv_acd import SVACD as SVACD
-    from .models.sv_acd import ReplacedZerosWarning as ReplacedZerosWarning
     from .models.sv_acd import SVACDFit as SVACDFit
+    from .models.sv_acd_posterior import SVACDPosterior as SVACDPosterior
     from .models.sv_forecasts import SimulatedReturns as SimulatedReturns
     from .models.sv_forecasts import simulate_sv as simulate_sv
     from .models.sv_sample import ZeroReturnWarning as ZeroReturnWarning
     from .models.sv_sweep import SVPriors as SVPriors
     from .models.trade_intervals import EmptyIntervalWarning as EmptyIntervalWarning
+    from .models.trade_intervals import ReplacedZerosWarning as ReplacedZerosWarning
     from .models.trade_simulation import TradeSimulation as TradeSimulation
     from .models.trade_simulation import simulate_sv_acd as simulate_sv_acd
     from .workflows.chunks import measure_file as measure_file
