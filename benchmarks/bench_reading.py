@@ -67,7 +67,10 @@ def run() -> Iterator[Row]:
     warnings.simplefilter("ignore", hf.HfvolWarning)
     with tempfile.TemporaryDirectory() as folder:
         tiny, small, large = (write_ticks(Path(folder, f"{n}.csv"), n) for n in (2 * A_DAY, 10**6, 10**7))
-        ours, bare = cpu(lambda: hf.read_prices(large, tz=ZONE), 5), cpu(lambda: csv.read_csv(large), 5)
+        readers = (lambda: hf.read_prices(large, tz=ZONE), lambda: csv.read_csv(large))
+        # The two take turns, so that a drift in the machine's speed hits both.
+        turns = [[cpu(read, 1, warm=turn == 0) for read in readers] for turn in range(7)]
+        ours, bare = np.median(turns, axis=0).tolist()
         yield Row(
             "read a CSV of 10 million ticks", ours, "bare pyarrow", bare, "1.5 × pyarrow", ours <= 1.5 * bare
         )

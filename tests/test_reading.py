@@ -373,6 +373,17 @@ def test_a_container_is_known_by_its_contents(tmp_path, kind):
         hf.read_prices(tmp_path / "data.bin")
 
 
+def test_a_workbooks_sheet_is_found_or_asked_for(tmp_path):
+    for other in (pd.DataFrame({"notes": ["made in 2024", "do not edit"]}), 2 * ticks()):
+        with pd.ExcelWriter(tmp_path / "f.xlsx") as book:
+            other.to_excel(book, sheet_name="first", index="price" in other)
+            ticks().to_excel(book, sheet_name="second")
+        if "price" in other:
+            with pytest.raises(hf.DataError, match="first, second. Pass member="):
+                hf.read_prices(tmp_path / "f.xlsx")
+        same(hf.read_prices(tmp_path / "f.xlsx", member="second" if "price" in other else None), ticks())
+
+
 def test_parquet_keeps_its_zone(tmp_path):
     ticks().tz_localize("Asia/Tokyo").to_parquet(tmp_path / "f")
     same(hf.read_prices(tmp_path / "f"), ticks().tz_localize("Asia/Tokyo"))

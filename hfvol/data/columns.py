@@ -20,7 +20,7 @@ from .cells import as_numbers, mostly_numbers
 from .delimited import Sheet
 from .files import Log, Options
 from .names import LABELS, MEASURES, PRICES, TIMES, Vocabulary, key, qualified, words
-from .timing import runs_one_way, sample_values
+from .time_parts import runs_one_way, sample_values
 
 # %% auto #0
 __all__ = []

@@ -12,6 +12,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -242,8 +243,10 @@ def _sheet(file: File, options: Options, log: Log) -> File:
                 texts[sheet.title] = text.getvalue().encode()
         except Exception as error:  # openpyxl lets its parsers' errors through
             raise DataError(f"Cannot read the workbook {file.name}: {error}.") from None
-    longest = max((text.count(b"\n") for text in texts.values()), default=0)
-    tables = [title for title, text in texts.items() if text.count(b"\n") > longest / 10]
+    rows = {
+        title: len(re.findall(rb"(?m)^[^\d\n]*\d[^,\n]*,[^\d\n]*\d", text)) for title, text in texts.items()
+    }
+    tables = [title for title in rows if len(rows) == 1 or rows[title] > max(rows.values()) / 10]
     if len(tables) != 1:
         raise DataError(
             f"{file.name} has the sheets {some(book.sheetnames, 8)}. Pass member= to name one with data."

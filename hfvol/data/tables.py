@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import PurePath
@@ -21,12 +22,13 @@ from ..core.checks import Bools, Ints
 from ..core.errors import DataError, count, some
 from .cells import as_flags, as_numbers, as_text, decimal_mark, mostly_numbers, own_mark
 from .columns import Roles, find_roles, given_roles, other_columns, pairs, position
-from .delimited import Sheet, open_sheet
+from .delimited import Blocks, Sheet, open_sheet
 from .files import File, Log, Options, readable
 from .names import LABELS, MEASURES, PRICES, key
 from .sessions import HOUR
 from .stamps import NAT
-from .timing import Timing, find_timing
+from .time_parts import Timing, whole_column
+from .timing import find_timing
 
 # %% auto #0
 __all__ = []
@@ -41,14 +43,6 @@ class Plan:
     text: set[int]  # the columns that are not numbers
     where: dict[int, list[str]]  # the values that a row must have to be kept
     own: set[str]  # the roles that are ours, where others are the file's
-
-    def sample_times(self) -> Ints:
-        return _sample_times(self.sheet, self.timing)
-
-
-def _sample_times(sheet: Sheet, timing: Timing) -> Ints:
-    times = timing.read({i: pa.chunked_array([sheet.sample[i]]) for i in timing.types})
-    return np.compress(times != NAT, times)
 
 
 def _decimal(sheet: Sheet, options: Options, log: Log) -> str:
@@ -103,9 +97,7 @@ def _where(sheet: Sheet, roles: Roles, options: Options) -> dict[int, list[str]]
 
 def _is_unused(sheet: Sheet, i: int, decimal: str) -> bool:
     """Whether a column has only zeros and empty cells, as the last price has in some files of quotes."""
-    columns = chain(
-        [pa.array(sheet.sample[i])], (block[i] for _, block in sheet.blocks({i: pa.string()}, Log()))
-    )
+    columns = chain([pa.array(sheet.sample[i])], whole_column(sheet, i))
     return not any(np.nan_to_num(as_numbers(column, decimal)[0]).any() for column in columns)
 
 
@@ -125,14 +117,14 @@ def is_daily(file: File, options: Options) -> bool:
         sheet, _, _, timing = _timed_sheet(file, options, Log(), daily=False)
     except DataError:
         return False
-    steps = np.diff(np.unique(_sample_times(sheet, timing)))
+    steps = np.diff(np.unique(timing.sample(sheet)))
     return len(steps) > 0 and bool(np.median(steps) >= 22 * HOUR)
 
 
 def make_plan(file: File, options: Options, log: Log, daily: bool = False) -> Plan:
     """Decides how to read `file`, as prices or as a `daily` table."""
     sheet, given, decimal, timing = _timed_sheet(file, options, log, daily)
-    backwards = runs_backwards(_sample_times(sheet, timing))
+    backwards = runs_backwards(timing.sample(sheet))
     groups = find_roles(sheet, set(timing.types), given, decimal, backwards, daily, log)
     groups = _select(sheet, groups, None if options.symbol is None else str(options.symbol))
     own = {role for roles in groups.values() for role in roles}
@@ -254,6 +246,15 @@ def _convert(
         yield symbol, table if own.all() else table[own]
 
 
+def _ahead(blocks: Blocks) -> Blocks:
+    """`blocks`, with the next one parsed on another thread while this one is converted."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, blocks, None)
+        while (block := coming.result()) is not None:
+            coming = pool.submit(next, blocks, None)
+            yield block
+
+
 def read_blocks(plan: Plan, options: Options, log: Log) -> Iterator[tuple[str, pd.DataFrame]]:
     """Pieces of each symbol's table in the file's order, indexed by times without a zone."""
     types = {i: pa.float64() if mark == "." else pa.string() for i, mark in plan.decimals.items()}
@@ -261,7 +262,7 @@ def read_blocks(plan: Plan, options: Options, log: Log) -> Iterator[tuple[str, p
     types = dict.fromkeys(plan.where, pa.string()) | types | plan.timing.types
     seen: dict[str, None] = {}
     with readable(plan.sheet.name):
-        for line, block in plan.sheet.blocks(types, log):
+        for line, block in _ahead(plan.sheet.blocks(types, log)):
             for symbol, table in _convert(plan, block, line, options, log):
                 long = "symbol" in table
                 for name, rows in (

@@ -6,217 +6,41 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from ..core.checks import Floats, Ints, as_zone
+from ..core.checks import Ints, as_zone
 from ..core.errors import DataError, some
 from . import stamps
-from .cells import as_numbers, as_text, is_missing, is_number, mostly_numbers, own_mark
 from .delimited import Sheet
 from .files import Log, Options
 from .names import TIMES, key, qualified, words
-from .sessions import DAY, SECOND, nanoseconds
-from .stamps import DIGITS, NAT, UNITS
+from .sessions import DAY, SECOND
+from .stamps import DIGITS, UNITS
+from hfvol.data.time_parts import (
+    Part,
+    Timing,
+    calendar_part,
+    clock_part,
+    count_part,
+    filled_cells,
+    format_part,
+    runs_one_way,
+    sample_values,
+    serial_part,
+    shape_of,
+    text_part,
+    unknown_form,
+    whole_column,
+    with_half,
+    within_day,
+)
 
 # %% auto #0
 __all__ = []
-
-# %% ../../nbs/data/timing.ipynb #2799b847
-@dataclass(frozen=True)
-class Part:
-    types: dict[int, Any]  # its columns, with the Arrow types to try first
-    read: Callable[..., Ints]
-    zone: Any = None  # that of the result, if the cells state one
-
-
-@dataclass(frozen=True)
-class Timing:
-    parts: list[Part]
-    day: int  # added to every row, where the file has no dates
-    zone: Any  # the clock that the sum is read on, if the file or the user says
-    shown: Any  # the zone that the file would show it in
-
-    @property
-    def types(self) -> dict[int, Any]:
-        return {i: kind for part in self.parts for i, kind in part.types.items()}
-
-    def read(self, block: Mapping[int, Any]) -> Ints:
-        """Each row's time in nanoseconds, NAT if a part is unreadable."""
-        total, *rest = (part.read(*(block[i] for i in part.types)) for part in self.parts)
-        for more in [*rest, *([np.array([self.day])] if self.day else [])]:
-            total = np.where((total == NAT) | (more == NAT), NAT, total + more)
-        return total
-
-# %% ../../nbs/data/timing.ipynb #c1ecadde
-def _cells(sheet: Sheet, i: int) -> list[str]:
-    return [cell for cell in sheet.sample[i] if not is_missing(cell)]
-
-
-def _mark(sheet: Sheet, i: int, decimal: str) -> str:
-    return own_mark(sheet.sample[i][:100]) or decimal
-
-
-def sample_values(sheet: Sheet, i: int, decimal: str) -> Floats:
-    """The numbers in a column's sample."""
-    values = as_numbers(pa.array(sheet.sample[i], pa.string()), _mark(sheet, i, decimal))[0]
-    return values[~np.isnan(values)]
-
-
-def runs_one_way(values: Floats) -> bool:
-    steps = np.diff(values)
-    return bool(min((steps > 0).sum(), (steps < 0).sum()) <= 0.1 * (steps != 0).sum())
-
-
-def _shape(sheet: Sheet, i: int, role: str | None, decimal: str) -> str:
-    """ "stamp", "date" or "clock" for text; "epoch" or "number" for numbers; else ""."""
-    cells = _cells(sheet, i)
-    cells = cells[:: 1 + len(cells) // 25]
-    if not cells:
-        return ""
-    if mostly_numbers(cells):
-        cells, values = [cell for cell in cells if is_number(cell)], sample_values(sheet, i, decimal)
-        if not len(values):
-            return ""
-        digits = r"\d{6}|\d{8}|(19|20)\d{10,}" if role == "date" else r"(19|20)\d{6}(\d{4}|\d{6,})?"
-        if not all(re.fullmatch(digits, cell.removesuffix(".0")) and stamps.is_time(cell) for cell in cells):
-            epoch = stamps.epoch_unit(values) and (role or runs_one_way(values))
-            return "epoch" if epoch else "number"
-    times = [stamps.split(cell) for cell in cells if stamps.is_time(cell)]
-    if 2 * len(times) < len(cells):
-        return ""
-    if not any(
-        date and not re.search(r"1899|1900", date) for date, _, _ in times
-    ):  # a spreadsheet's day zero
-        return "clock"
-    return "stamp" if len({clock for _, clock, _ in times}) > 1 else "date"
-
-# %% ../../nbs/data/timing.ipynb #d29e2919
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[-+]\d\d(:?\d\d)?)?)?")
-
-
-def _unknown_form(sheet: Sheet, i: int) -> DataError:
-    return DataError(
-        f"In {sheet.name}, {some(map(repr, _cells(sheet, i)[:1]))} under {sheet.names[i]!r} is not a date or time in a "
-        "known form. Pass time_format=, such as '%d/%m/%Y %H:%M' or 's', or name another column: columns='time=NAME'."
-    )
-
-
-def _whole_column(sheet: Sheet, i: int) -> Iterator[Any]:
-    return (block[i] for _, block in sheet.blocks({i: pa.string()}, Log()))
-
-
-def _text(column: Any, order: str | None, zone: str, shift: bool) -> Ints:
-    if not (pa.types.is_timestamp(column.type) or pa.types.is_date(column.type)):
-        return stamps.from_text(column, order, zone, shift)
-    column = pc.local_timestamp(column) if zone and not shift else column
-    counts = column.cast(pa.timestamp("ns", getattr(column.type, "tz", None))).cast(pa.int64())
-    return np.asarray(pc.fill_null(counts, NAT).to_numpy())
-
-
-def _order(sheet: Sheet, i: int, options: Options, log: Log) -> str:
-    try:
-        order = stamps.date_order(stamps.date_texts(pa.array(_cells(sheet, i))), sheet.name)
-    except DataError:
-        if options.dayfirst is not None:
-            return "dmy" if options.dayfirst else "mdy"
-        dates = (date for column in _whole_column(sheet, i) for date in stamps.date_texts(column))
-        order = stamps.date_order(dates, sheet.name)
-    if order and options.dayfirst is not None:
-        return "dmy" if options.dayfirst else "mdy"
-    if order:
-        first = {"d": "day", "m": "month", "y": "year"}[order[0]]
-        log.guess(f"dates have the {first} first", "time_format" if order == "ymd" else "dayfirst")
-    return order
-
-
-def _text_part(sheet: Sheet, i: int, shift: bool, options: Options, log: Log) -> Part:
-    cells = _cells(sheet, i)
-    splits = [stamps.split(cell) for cell in cells[:20]]
-    zone = Counter(zone for _, _, zone in splits).most_common(1)[0][0]
-    order = _order(sheet, i, options, log) if any(date for date, _, _ in splits) else None
-    plain = all(map(_ISO.fullmatch, cells)) and (shift or not zone)
-    kind = pa.timestamp("ns", zone or None) if plain else pa.string()
-    return Part({i: kind}, partial(_text, order=order, zone=zone, shift=shift), zone or None)
-
-
-def _count_part(sheet: Sheet, i: int, form: str, decimal: str, zone: Any = None) -> Part:
-    cells, decimal = _cells(sheet, i), _mark(sheet, i, decimal)
-    if all("e+" in cell.lower() for cell in cells) and len(set(cells)) < len(cells) / 10:
-        raise DataError(
-            f"The stamps of {sheet.name} were rounded to {cells[0]}, as spreadsheets do. Use the original."
-        )
-    kind = pa.int64() if all(cell.isdigit() for cell in cells) else pa.string()
-    if form in DIGITS:
-        return Part({i: kind}, partial(stamps.from_digits, form=form, decimal=decimal))
-    return Part({i: kind}, partial(stamps.from_count, unit=UNITS[form], decimal=decimal), zone)
-
-
-def _serial_part(sheet: Sheet, i: int, decimal: str) -> Part:
-    decimal = _mark(sheet, i, decimal)
-    grain = stamps.serial_grain(_cells(sheet, i), sample_values(sheet, i, decimal)) or (SECOND, 0.44 * SECOND)
-    return Part(
-        {i: pa.string()}, lambda column: stamps.from_serial(column, decimal, grain[0], min(grain[1], SECOND))
-    )
-
-
-def _clock_part(sheet: Sheet, i: int, decimal: str, log: Log) -> Part:
-    """A column of numbers as times of day."""
-    values = sample_values(sheet, i, decimal)
-    if 0 < values.max() < 1 and stamps.serial_grain(_cells(sheet, i), values):
-        log.guess("times are a spreadsheet's fractions of a day", "time_format")
-        return _within_day(_serial_part(sheet, i, decimal))
-    form = stamps.clock_form(_whole_column(sheet, i), _mark(sheet, i, decimal))
-    if form is None or (form == "h" and (values % 1).any()):
-        raise _unknown_form(sheet, i)
-    if values.any():
-        log.guess(f"times are {form if form in DIGITS else form + ' since midnight'}", "time_format")
-    return _count_part(sheet, i, form, decimal)
-
-
-def _within_day(part: Part, inside: bool = True) -> Part:
-    """`part`'s time of day or, if not `inside`, its date."""
-
-    def read(*columns: Any) -> Ints:
-        times = part.read(*columns)
-        return np.where(times == NAT, NAT, times % DAY if inside else times // DAY * DAY)
-
-    return Part(part.types, read, part.zone if inside else None)
-
-
-def _joined(columns: tuple[Any, ...]) -> Any:
-    return pc.binary_join_element_wise(*map(as_text, columns), " ")
-
-
-def _with_half(part: Part, i: int) -> Part:
-    """`part` with its AM or PM taken from the next column."""
-    return Part(
-        dict.fromkeys((i, i + 1), pa.string()), lambda *columns: part.read(_joined(columns)), part.zone
-    )
-
-
-def _format_part(columns: list[int], form: str, shift: bool) -> Part:
-    zoned = "%z" in form.lower()
-
-    def read(*cells: Any) -> Ints:
-        text = _joined(cells).to_pandas()
-        if zoned and not shift:
-            text = text.str.replace(r"[-+]\d\d:?\d\d$", "+0000", regex=True)
-        try:
-            return nanoseconds(pd.to_datetime(text, format=form, errors="coerce", utc=zoned))
-        except (ValueError, re.error) as error:
-            raise DataError(f"time_format={form!r} cannot be used: {error}.") from None
-
-    return Part(dict.fromkeys(columns, pa.string()), read, "UTC" if zoned else None)
 
 # %% ../../nbs/data/timing.ipynb #b035a7ab
 _FINER = {"hour": "h", "minute": "min", "second": "s", "ms": "ms", "us": "us", "ns": "ns"}
@@ -306,7 +130,7 @@ def _header_zone(sheet: Sheet, columns: list[int]) -> Any:
 # %% ../../nbs/data/timing.ipynb #3957e6c5
 def _formatted(sheet: Sheet, day: Any, clock: Any, form: str, decimal: str, shift: bool) -> dict[int, Part]:
     """The part that `time_format` asks for, by the first column that it reads."""
-    if not any(i is not None and _cells(sheet, i) for i in (day, clock)):
+    if not any(i is not None and filled_cells(sheet, i) for i in (day, clock)):
         raise DataError(
             f"Found no column in {sheet.name} for time_format=. Name it with columns='time=NAME'."
         )
@@ -315,10 +139,10 @@ def _formatted(sheet: Sheet, day: Any, clock: Any, form: str, decimal: str, shif
         epoch = clock is None or (
             day is None and sample_values(sheet, i, decimal).max(initial=0) * UNITS.get(form, 0) > 2 * DAY
         )
-        return {i: _count_part(sheet, i, form, decimal, "UTC" if epoch else None)}
+        return {i: count_part(sheet, i, form, decimal, "UTC" if epoch else None)}
     if form == "excel":
         i = clock if day is None else day
-        return {i: _serial_part(sheet, i, decimal)}
+        return {i: serial_part(sheet, i, decimal)}
     has_date, has_clock = bool(re.search("%[dYybBjm]", form)), bool(re.search("%[HI]", form))
     if not (has_date or has_clock):
         raise DataError(
@@ -327,8 +151,8 @@ def _formatted(sheet: Sheet, day: Any, clock: Any, form: str, decimal: str, shif
         )
     both = [i for i in (day, clock) if i is not None]
     columns = both if has_date and has_clock else both[:1] if has_date else both[-1:]
-    part = _format_part(columns, form, shift)
-    return dict.fromkeys(columns, part if has_date else _within_day(part))
+    part = format_part(columns, form, shift)
+    return dict.fromkeys(columns, part if has_date else within_day(part))
 
 
 def _inferred(
@@ -338,32 +162,35 @@ def _inferred(
     if shape == "epoch":
         unit = str(stamps.epoch_unit(sample_values(sheet, i, decimal)))
         log.guess(f"stamps are {unit} since 1970", "time_format")
-        return _count_part(sheet, i, unit, decimal, "UTC")
+        return count_part(sheet, i, unit, decimal, "UTC")
     if (
         not dated
         and shape != "clock"
-        and all(re.fullmatch(r"\d\d?\.[0-5]\d(\.[0-5]\d)?", c) for c in _cells(sheet, i))
+        and all(re.fullmatch(r"\d\d?\.[0-5]\d(\.[0-5]\d)?", c) for c in filled_cells(sheet, i))
     ):
-        form = "%H.%M" + ".%S" * (_cells(sheet, i)[0].count(".") - 1)
+        form = "%H.%M" + ".%S" * (filled_cells(sheet, i)[0].count(".") - 1)
         log.guess(f"times are {form}", "time_format")
-        return _within_day(_format_part([i], form, shift))
+        return within_day(format_part([i], form, shift))
     if shape == "" or (shape == "date" and not dated):
-        raise _unknown_form(sheet, i)
+        raise unknown_form(sheet, i)
     if shape != "number":
-        part = _text_part(sheet, i, shift, options, log)
-        if i + 1 < len(sheet.names) and set() < set(map(str.upper, _cells(sheet, i + 1))) <= {"AM", "PM"}:
-            part = _with_half(part, i)
-        return _within_day(part) if shape == "clock" and stamps.split(_cells(sheet, i)[0])[0] else part
+        part = text_part(sheet, i, shift, options, log)
+        if i + 1 < len(sheet.names) and set() < set(map(str.upper, filled_cells(sheet, i + 1))) <= {
+            "AM",
+            "PM",
+        }:
+            part = with_half(part, i)
+        return within_day(part) if shape == "clock" and stamps.split(filled_cells(sheet, i)[0])[0] else part
     if not dated:
-        return _clock_part(sheet, i, decimal, log)
+        return clock_part(sheet, i, decimal, log)
     if not 10_000 < np.median(sample_values(sheet, i, decimal)) < 80_000:
-        raise _unknown_form(sheet, i)
+        raise unknown_form(sheet, i)
     log.guess("dates are a spreadsheet's day numbers", "time_format")
-    return _serial_part(sheet, i, decimal)
+    return serial_part(sheet, i, decimal)
 
 
 def _is_serial(sheet: Sheet, i: int, decimal: str, daily: bool) -> bool:
-    values, cells = sample_values(sheet, i, decimal), _cells(sheet, i)
+    values, cells = sample_values(sheet, i, decimal), filled_cells(sheet, i)
     fine = any(re.search(r"[.,]\d{4}", cell) for cell in cells) and stamps.serial_grain(cells, values)
     return bool(
         10_000 < values.min() <= values.max() < 80_000 and (fine or daily or "date" in key(sheet.names[i]))
@@ -390,80 +217,79 @@ def _stated_zone(sheet: Sheet, parts: list[Part], daily: bool, options: Options,
         ) from None
 
 
-def find_timing(
-    sheet: Sheet, given: Mapping[str, int | None], decimal: str, daily: bool, options: Options, log: Log
-) -> Timing:
-    """How to read the sheet's times. A `daily` table keeps its dates as written, whatever their offset."""
-    named, shift = _named(sheet, given), not daily and options.file_tz is None
+def _time_columns(
+    sheet: Sheet, given: Mapping[str, int | None], decimal: str, daily: bool, options: Options
+) -> tuple[dict[str, int], list[str], Any, Any]:
+    """The named columns, every column's shape, the column of dates or stamps, and that of times of day."""
+    named = _named(sheet, given)
     roles = {i: role for role, i in named.items()}
     shapes = [
-        _shape(sheet, i, roles.get(i), decimal) if i < 50 or i in roles else ""
+        shape_of(sheet, i, roles.get(i), decimal) if i < 50 or i in roles else ""
         for i in range(len(sheet.names))
     ]
-    whole = {
-        r: i
-        for r, i in named.items()
-        if shapes[i] == "number" and not (sample_values(sheet, i, decimal) % 1).any()
-    }
-    named = {
-        role: i
-        for role, i in named.items()
-        if role in ("stamp", "date", "time", "month", "second") or role in whole
-    }
+    for role, i in list(named.items()):  # MS and DD are tickers too, and their prices are not whole numbers
+        whole = shapes[i] == "number" and not (sample_values(sheet, i, decimal) % 1).any()
+        if role not in ("stamp", "date", "time", "month", "second") and not whole:
+            del named[role]
     day, clock = _choose(sheet, named, shapes, daily, decimal)
     if options.time_format is not None and day is None:
         day = next((named[role] for role in ("date", "stamp") if named.get(role, clock) != clock), None)
     if clock is None and day is not None and shapes[day] not in ("stamp", "epoch") and not daily:
-        clock = named["time"] if named.get("time", day) != day and _cells(sheet, named["time"]) else None
-    ymd = [named[role] for role in ("year", "month", "day") if role in named] if day is None else []
-    if day is None and clock is None and len(ymd) < 3:
-        if options.time_format is None:
-            raise DataError(
-                f"Found no dates or times in {sheet.name}. Its columns are {some(sheet.names, 8)}. "
-                "Name one with columns='time=NAME', and its form with time_format=."
-            )
-        day = named.get("time", 0)
-    if (
-        day is None
-        and options.date is None
-        and clock is not None
-        and shapes[clock] == "number"
-        and len(ymd) < 3
-    ):
-        day, clock = (clock, None) if _is_serial(sheet, clock, decimal, daily) else (None, clock)
+        clock = (
+            named["time"] if named.get("time", day) != day and filled_cells(sheet, named["time"]) else None
+        )
+    if day is not None or {"year", "month", "day"} <= set(named):
+        return named, shapes, day, clock
+    if clock is None and options.time_format is None:
+        raise DataError(
+            f"Found no dates or times in {sheet.name}. Its columns are {some(sheet.names, 8)}. "
+            "Name one with columns='time=NAME', and its form with time_format=."
+        )
+    if clock is None:
+        return named, shapes, named.get("time", 0), None
+    serial = options.date is None and shapes[clock] == "number" and _is_serial(sheet, clock, decimal, daily)
+    return (named, shapes, clock, None) if serial else (named, shapes, None, clock)
 
-    form = options.time_format
+
+def _finer_parts(
+    sheet: Sheet, named: dict[str, int], shapes: list[str], times: Ints, decimal: str
+) -> list[Part]:
+    """Columns of hours, minutes and so on. Each counts only if the `times` so far lack its place."""
+    parts = []
+    for role, unit in _FINER.items():
+        place = {"h": DAY, "min": 60 * UNITS["min"], "s": 60 * SECOND}.get(unit, 1000 * UNITS[unit])
+        wanted = role in named and (role != "minute" or "hour" in named) and shapes[named[role]] == "number"
+        if wanted and not (times % place).any():
+            parts.append(count_part(sheet, named[role], unit, decimal))
+    return parts
+
+
+def find_timing(
+    sheet: Sheet, given: Mapping[str, int | None], decimal: str, daily: bool, options: Options, log: Log
+) -> Timing:
+    """How to read the sheet's times. A `daily` table keeps its dates as written, whatever their offset."""
+    named, shapes, day, clock = _time_columns(sheet, given, decimal, daily, options)
+    form, shift = options.time_format, not daily and options.file_tz is None
     chosen = {} if form is None else _formatted(sheet, day, clock, form, decimal, shift)
     for i in (i for i in (day, clock) if i is not None and i not in chosen):
         chosen[i] = _inferred(sheet, i, shapes[i], i == day, decimal, shift, options, log)
     if day is not None and clock is not None and chosen[day] is not chosen[clock]:
-        chosen[day] = _within_day(chosen[day], inside=False)
+        chosen[day] = within_day(chosen[day], inside=False)
+    if sum(shape in ("stamp", "date", "epoch") for shape in shapes) > 1 and not {"time", "date"} & set(given):
+        log.guess(f"the time is from {some(repr(sheet.names[i]) for i in chosen)}", "columns")
     parts = list({id(part): part for part in chosen.values()}.values())
-    if len(ymd) == 3:
-        parts.append(
-            Part(dict.fromkeys(ymd, pa.string()), lambda *c: stamps.from_text(_joined(c), "ymd", "", False))
-        )
-    first = [part.read(*(pa.chunked_array([sheet.sample[i]]) for i in part.types)) for part in parts]
-    times = np.sum(first, axis=0)[np.all(np.array(first) != NAT, axis=0)]
-    for role, unit in _FINER.items():  # a finer column counts only where the time so far lacks its place
-        place = {"h": DAY, "min": 60 * UNITS["min"], "s": 60 * SECOND}.get(unit, 1000 * UNITS[unit])
-        wanted = (
-            role in named
-            and not daily
-            and (role != "minute" or "hour" in named)
-            and shapes[named[role]] == "number"
-        )
-        if wanted and not (times % place).any():
-            parts.append(_count_part(sheet, named[role], unit, decimal))
+    if day is None and {"year", "month", "day"} <= set(named):
+        parts.append(calendar_part([named[role] for role in ("year", "month", "day")]))
+
+    times = Timing(parts, 0, None, None).sample(sheet)
+    parts += [] if daily else _finer_parts(sheet, named, shapes, times, decimal)
     undated = len(times) > 0 and bool((np.abs(times) <= 2 * DAY).all())
     if options.date is not None and not undated and len(times):
         raise DataError(f"{sheet.name} has dates of its own. Leave out date=.")
+    start = _given_day(sheet, [sheet.sample[i][0] for i in chosen], options.date) if undated else 0
+
     zone = shown = _stated_zone(sheet, parts, daily, options, log)
     if not sheet.sep and zone is not None and day is not None and options.file_tz is None:
-        shown = getattr(next(_whole_column(sheet, day)).type, "tz", None) or zone
-    if sum(shape in ("stamp", "date", "epoch") for shape in shapes) > 1 and not {"time", "date"} & set(given):
-        log.guess(f"the time is from {some(repr(sheet.names[i]) for i in chosen)}", "columns")
+        shown = getattr(next(whole_column(sheet, day)).type, "tz", None) or zone
     as_written = daily and not (day is not None and shapes[day] == "epoch")
-    first_time = [sheet.sample[i][0] for i in chosen]
-    start = _given_day(sheet, first_time, options.date) if undated else 0
     return Timing(parts, start, None if as_written else zone, shown)

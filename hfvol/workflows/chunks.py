@@ -31,7 +31,8 @@ __all__ = ['measure_file']
 
 # %% ../../nbs/workflows/chunks.ipynb #e24b3ddb
 def _first_stamp(file: File, options: Options) -> int:
-    return int(make_plan(file, options, Log()).sample_times().min(initial=np.iinfo(np.int64).max))
+    plan = make_plan(file, options, Log())
+    return int(plan.timing.sample(plan.sheet).min(initial=np.iinfo(np.int64).max))
 
 
 def _file_blocks(file: File, symbols: dict[str, None], options: Options, log: Log) -> Iterator[pd.DataFrame]:
