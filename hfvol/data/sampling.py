@@ -109,14 +109,16 @@ def _sample_spell(
     ticks: Ints, scale: int, first: Floats, last: Floats, edges: Ints, bar: int, step: int, limit: int,
     carried: float, out: Floats,
 ) -> int:  # fmt: skip
-    """Writes the returns between `edges` into `out`, and gives the time lost to gaps.
+    """Writes the ratios of the prices between `edges` into `out`, and gives the time lost to gaps.
 
     Row i ends at `ticks[i] * scale`, having opened `bar` earlier at `first[i]` and closed at `last[i]`.
     `carried` is the price at the open if trading ran on from the spell before, else NaN.
     """
-    rows, spanned, i = len(ticks), 0, 0
+    rows, spanned, i, widest, later = len(ticks), 0, 0, 0, ticks[1:]
+    for k in range(rows - 1):
+        widest = max(widest, later[k] - ticks[k])
     while i < rows:
-        stop = i + 1
+        stop = rows if widest * scale - step < limit else i + 1
         while stop < rows and (ticks[stop] - ticks[stop - 1]) * scale - step < limit:
             stop += 1
         begin, end, base = ticks[i] * scale - bar, ticks[stop - 1] * scale, first[i]
@@ -127,12 +129,13 @@ def _sample_spell(
         spanned += end - begin
         cell = max(np.searchsorted(edges, begin + 1) - 1, 0)
         while edges[cell] < end and begin < end:
-            price = base
-            while i < stop and ticks[i] * scale <= edges[cell + 1]:
-                price = last[i]
+            edge, seen = edges[cell + 1], i
+            while i + 16 < stop and ticks[i + 16] * scale <= edge:
+                i += 16
+            while i < stop and ticks[i] * scale <= edge:
                 i += 1
-            move = np.log(price / base)
-            out[cell] = move if np.isnan(out[cell]) else out[cell] + move
+            price = last[i - 1] if i > seen else base
+            out[cell] = price / base if np.isnan(out[cell]) else out[cell] * (price / base)
             base, cell = price, cell + 1
         i = stop
     return int(edges[-1] - edges[0] - spanned)
@@ -155,7 +158,10 @@ def _sample(
     ticks: Ints, scale: int, first: Floats, last: Floats, spells: Ints, columns: Ints,
     every: int, bar: int, step: int, max_gap: int, overnight: bool, out: Floats,
 ) -> Ints:  # fmt: skip
-    """Fills `out` and gives each spell's lost time. A row of `spells`: open, close, rows from and to, day, shape."""
+    """Fills `out` with ratios and gives each spell's lost time.
+
+    A row of `spells`: open, close, rows from and to, day, shape.
+    """
     lost = np.empty(len(spells), np.int64)
     for k in range(len(spells)):
         start, close, lo, hi, day, shape = spells[k]
@@ -175,7 +181,7 @@ def _sample(
         for i in range(len(cells)):
             out[day, columns[shape, i + 1]] = cells[i]
         if overnight and k > 0 and not joined:
-            out[day, columns[shape, 0]] = np.log(first[lo] / last[before])
+            out[day, columns[shape, 0]] = first[lo] / last[before]
     return lost
 
 # %% ../../nbs/data/sampling.ipynb #3da2b3dd
@@ -425,6 +431,7 @@ def sample(
         frozen(placed.ticks), placed.scale, frozen(first), frozen(last), plan, columns,
         length, placed.bar, placed.step, gap, bool(overnight), out,
     )  # fmt: skip
+    np.log(out, out=out)
 
     kept = ~np.isnan(out).all(axis=1)
     days = pd.DatetimeIndex(dates[kept].view("M8[ns]"), name="date")

@@ -20,6 +20,15 @@ class StalePriceWarning(HfvolWarning):
 
 # %% ../../nbs/data/stale.ipynb #2cf40470
 @kernel
+def _time_at_rest(ticks: Ints, last: Floats) -> int:
+    """The time over which the price did not change. Most days have too little to need a closer look."""
+    total, later, then = 0, ticks[1:], last[1:]
+    for i in range(len(later)):
+        total += (later[i] - ticks[i]) * (then[i] == last[i])
+    return total
+
+
+@kernel
 def stale_runs(
     ticks: Ints, first: Floats, last: Floats, starts: Ints, stops: Ints, step: int, limit: int
 ) -> Ints:
@@ -27,16 +36,16 @@ def stale_runs(
 
     Spell k can repeat in rows `starts[k]` up to `stops[k]`. `step` and `limit` are in the units of `ticks`.
     """
-    runs, found = np.empty((16, 3), np.int64), 0
+    runs, found = np.empty((len(ticks) // 2 + len(starts), 3), np.int64), 0
     for k in range(len(starts)):
         before, rows, repeats, short, again, i = found, 0, 0, 0, 0, max(starts[k], 1)
+        if _time_at_rest(ticks[i : stops[k]], last[i : stops[k]]) + step < limit:
+            continue
         while i < stops[k]:
             end = i
             while end < stops[k] and last[end] == last[end - 1] and first[end] == last[end]:
                 end += 1
             if end > i and ticks[end - 1] - ticks[i] + step >= limit:
-                if found == len(runs):
-                    runs = np.concatenate((runs, runs))
                 runs[found, 0], runs[found, 1], runs[found, 2] = k, i, end
                 found += 1
             else:
@@ -49,7 +58,7 @@ def stale_runs(
             if (runs[j, 2] - runs[j, 1]) * np.log(p) <= -10:
                 runs[found, 0], runs[found, 1], runs[found, 2] = k, runs[j, 1], runs[j, 2]
                 found += 1
-    return runs[:found]
+    return runs[:found].copy()
 
 
 def covered(starts: Ints, stops: Ints, rows: int) -> Bools:

@@ -269,11 +269,7 @@ def read_blocks(plan: Plan, options: Options, log: Log) -> Iterator[tuple[str, p
                     table.groupby("symbol", observed=True, sort=False) if long else [(symbol, table)]
                 ):
                     seen[name] = None
-                    if len(rows) and (
-                        not long
-                        or options.symbol is None
-                        or name.casefold() == str(options.symbol).casefold()
-                    ):
+                    if len(rows) and (not long or options.symbol is None or name == str(options.symbol)):
                         yield name, rows
     if "" in plan.groups and "symbol" in plan.groups[""] and options.symbol is not None:
         log.symbols |= seen

@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 
 from ..core.checks import Data, Floats, as_floats, as_returns, check_choice, check_probability
-from ..core.compilation import fast_kernel, frozen, kernel, over_days
+from ..core.compilation import frozen, kernel, over_days
 from ..core.errors import DataError
 
 # %% auto #0
 __all__ = ['multipower_variation', 'realized_variance']
 
 # %% ../../nbs/measures/quadratic_variation.ipynb #f1f77f39
-@fast_kernel
+@kernel
 def _rv(r: Floats) -> float:
     total = 0.0
     for i in range(len(r)):
@@ -27,7 +27,7 @@ def _rv(r: Floats) -> float:
     return total
 
 # %% ../../nbs/measures/quadratic_variation.ipynb #5fceaa14
-@fast_kernel
+@kernel
 def _rq(r: Floats) -> float:
     total = 0.0
     for i in range(len(r)):
@@ -40,7 +40,7 @@ def mu(p: float) -> float:
     return math.pow(2, p / 2) * math.gamma((p + 1) / 2) / math.sqrt(math.pi)
 
 # %% ../../nbs/measures/quadratic_variation.ipynb #e45ddff7
-@fast_kernel
+@kernel
 def _mean_product(x: Floats, m: int) -> float:
     terms, total = len(x) - m + 1, 0.0
     for i in range(terms):
@@ -65,7 +65,7 @@ def _multipowers(a: Floats, a43: Floats) -> tuple[float, float, float, float]:
     return rav, bv, tq, qq
 
 # %% ../../nbs/measures/quadratic_variation.ipynb #3950cd74
-@fast_kernel
+@kernel
 def _minima(a: Floats) -> tuple[float, float]:
     """MinRV and MinRQ."""
     n, second, fourth = len(a), 0.0, 0.0
@@ -77,7 +77,7 @@ def _minima(a: Floats) -> tuple[float, float]:
     return np.pi / (np.pi - 2) * scale * second, np.pi * n / (3 * np.pi - 8) * scale * fourth
 
 # %% ../../nbs/measures/quadratic_variation.ipynb #feb49da0
-@fast_kernel
+@kernel
 def _medians(a: Floats) -> tuple[float, float]:
     """MedRV and MedRQ."""
     n, second, fourth = len(a), 0.0, 0.0
@@ -92,7 +92,7 @@ def _medians(a: Floats) -> tuple[float, float]:
     return medrv, medrq
 
 # %% ../../nbs/measures/quadratic_variation.ipynb #0465d060
-@fast_kernel
+@kernel
 def _signed_sums(r: Floats) -> tuple[float, float, float, float]:
     """The day's return, both semivariances, and the sum of cubes."""
     total, up, down, cubes = 0.0, 0.0, 0.0, 0.0
