@@ -179,6 +179,11 @@ if _typing.TYPE_CHECKING:
     from .models.trade_simulation import TradeSimulation as TradeSimulation
     from .models.trade_simulation import simulate_sv_acd as simulate_sv_acd
     from .workflows.chunks import measure_file as measure_file
+    from .workflows.panel import EarlierResultsWarning as EarlierResultsWarning
+    from .workflows.panel import FailedSymbolsWarning as FailedSymbolsWarning
+    from .workflows.panel import panel as panel
+    from .workflows.panel_store import Panel as Panel
+    from .workflows.panel_store import read_panel as read_panel
     from .workflows.report import Report as Report
     from .workflows.report import report as report
 
