@@ -8,7 +8,9 @@ import multiprocessing
 import os
 import re
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor
+from multiprocessing.context import BaseContext
 from pathlib import Path
 from typing import Any
 
@@ -50,11 +52,24 @@ def _tidy_notebook(path: Path) -> None:
 
 
 def _run(path: Path, save: bool) -> bool:
-    passed, seconds = test_nb(path.resolve(), save=save)
+    start = time.process_time()
+    passed, _ = test_nb(path.resolve(), save=save)
+    seconds = time.process_time() - start
     if passed and save:
         _tidy_notebook(path)
-    print(f"{'ok    ' if passed else 'FAILED'} {seconds:5.1f} s  {path}", flush=True)
+    print(f"{'ok    ' if passed else 'FAILED'} {seconds:5.1f} s of CPU  {path}", flush=True)
     return passed
+
+
+def _processes() -> BaseContext:
+    """Where the system allows, each notebook's process is a copy of one that has the big libraries loaded."""
+    if sys.platform != "linux":
+        return multiprocessing.get_context("spawn")
+    paths = [str(Path(__file__).resolve().parent), *filter(None, [os.environ.get("PYTHONPATH")])]
+    os.environ["PYTHONPATH"] = os.pathsep.join(paths)
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["preloaded"])
+    return context
 
 
 def main() -> int:
@@ -68,7 +83,7 @@ def main() -> int:
         print("no notebooks found", file=sys.stderr)
         return 1
     os.environ["TQDM_DISABLE"] = "1"
-    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+    with ProcessPoolExecutor(mp_context=_processes(), max_tasks_per_child=1) as pool:
         passed = list(pool.map(_run, found, [args.save] * len(found)))
     print(f"notebooks: {sum(passed)} passed, {len(passed) - sum(passed)} failed")
     return 0 if all(passed) else 1

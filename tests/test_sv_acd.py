@@ -103,11 +103,11 @@ def test_bands_hold_the_true_variance():
     fit, truth = MODEL.fit(simulated.trades), simulated.intervals.variance
     widths = []
     for kind in "predicted", "filtered", "smoothed":
-        band = fit.variance(kind)
+        band = fit.variance_band(kind=kind)
         assert 0.85 < truth.between(band.lower, band.upper).mean() < 0.94
         widths.append((band.upper / band.lower).mean())
     assert widths == sorted(widths, reverse=True)
-    assert_allclose(fit.volatility() ** 2, fit.variance())
+    assert_allclose(fit.volatility**2, fit.variance_band())
 
 
 def test_half_days_holidays_and_halts():

@@ -41,7 +41,7 @@ def usual_lags(days: int, horizon: int, lags: int | None) -> int:
     """`lags`, or the default for so many days, and never more than the days allow."""
     check_count("horizon", horizon)
     lags = int(np.sqrt(days)) + 4 * (horizon - 1) if lags is None else lags
-    check_count("lags", lags, least=0)
+    check_count("hac_lags", lags, least=0)
     return min(lags, days - 1)
 
 # %% ../../nbs/core/losses.ipynb #9b37351e

@@ -57,14 +57,14 @@ def _differences(losses: Data, benchmark: Hashable | None) -> pd.DataFrame:
 
 # %% ../../nbs/forecasting/comparison.ipynb #f246eb7b
 def diebold_mariano(
-    losses: Data, benchmark: Hashable | None = None, *, horizon: int = 1, lags: int | None = None
+    losses: Data, benchmark: Hashable | None = None, *, horizon: int = 1, hac_lags: int | None = None
 ) -> pd.DataFrame:
     """Tests each rival's mean loss against the benchmark's: `difference`, `statistic` and a two-sided `pvalue`.
 
-    horizon: the days that each forecast spans, which sets the default `lags` of the variance.
+    horizon: the days that each forecast spans, which sets the default `hac_lags` of the variance.
     """
     d = _differences(losses, benchmark)
-    rows = [mean_test(d[name], horizon, lags)[:3] for name in d]
+    rows = [mean_test(d[name], horizon, hac_lags)[:3] for name in d]
     return pd.DataFrame(rows, d.columns, ["difference", "statistic", "pvalue"]).rename_axis("model")
 
 # %% ../../nbs/forecasting/comparison.ipynb #2d5a1a4a
@@ -83,11 +83,11 @@ def moment_test(z: Floats, lags: int) -> tuple[float, float]:
 
 # %% ../../nbs/forecasting/comparison.ipynb #e23f8282
 def giacomini_white(
-    losses: Data, benchmark: Hashable | None = None, *, horizon: int = 1, lags: int | None = None
+    losses: Data, benchmark: Hashable | None = None, *, horizon: int = 1, hac_lags: int | None = None
 ) -> pd.DataFrame:
     """Tests that the last known difference from the benchmark's loss, and a constant, predict nothing of the next.
 
-    The `statistic` has no sign: the mean `difference` says which model is ahead. `lags` defaults to 3(horizon - 1).
+    The `statistic` has no sign: the mean `difference` says which model is ahead. `hac_lags` defaults to 3(horizon - 1).
     """
     d = _differences(losses, benchmark)
     check_count("horizon", horizon)
@@ -95,7 +95,7 @@ def giacomini_white(
         raise DataError(
             f"At horizon {horizon} the test needs {horizon + 10} days of losses, and has {len(d)}."
         )
-    lags = usual_lags(len(d) - horizon, horizon, 3 * (horizon - 1) if lags is None else lags)
+    lags = usual_lags(len(d) - horizon, horizon, 3 * (horizon - 1) if hac_lags is None else hac_lags)
     rows = [
         (x.mean(), *moment_test(np.column_stack([x[horizon:], x[horizon:] * x[:-horizon]]), lags))
         for x in d.to_numpy().T
@@ -110,7 +110,7 @@ def _in_sample(fit: Any, loss: str) -> Any:
 
 # %% ../../nbs/forecasting/comparison.ipynb #b14bd8bd
 def rivers_vuong(
-    fits: Sequence[Any] | Mapping[str, Any], loss: str = "mse", *, lags: int | None = None
+    fits: Sequence[Any] | Mapping[str, Any], loss: str = "mse", *, hac_lags: int | None = None
 ) -> pd.DataFrame:
     """Tests each fit's in-sample loss against the first one's, on the days they share. Laid out like `diebold_mariano`.
 
@@ -125,7 +125,7 @@ def rivers_vuong(
     if not np.allclose(actual, actual[:, :1], rtol=1e-9, atol=0):
         raise DataError("The fits have different targets. Fit them to the same rv at the same horizon.")
     table = pd.concat([_in_sample(fit, loss) for fit in results], axis=1, join="inner")
-    return diebold_mariano(table.set_axis(names, axis=1), horizon=results[0].horizon, lags=lags)
+    return diebold_mariano(table.set_axis(names, axis=1), horizon=results[0].horizon, hac_lags=hac_lags)
 
 # %% ../../nbs/forecasting/comparison.ipynb #75ff4fd8
 def _resampling(days: int, horizon: int, draws: int, block: int | None, seed: Seed) -> dict[str, Any]:
@@ -151,7 +151,7 @@ def model_confidence_set(
     horizon: int = 1,
     draws: int = 1000,
     block: int | None = None,
-    seed: Seed = None,
+    seed: Seed = 0,
 ) -> pd.DataFrame:
     """Each model's mean `loss`, its `pvalue`, and whether it is `included` among those that may be the best.
 
@@ -179,7 +179,7 @@ def reality_check(
     horizon: int = 1,
     draws: int = 1000,
     block: int | None = None,
-    seed: Seed = None,
+    seed: Seed = 0,
 ) -> pd.Series:
     """Tests that no rival beats the benchmark.
 

@@ -14,12 +14,12 @@ import pandas as pd
 
 from ..core.checks import Data, Floats, Seed, check_choice, check_count
 from ..core.errors import DataError, MissingValueWarning, UndefinedWarning, count, some, warn
-from ..core.plotting import GREY, axes
 from ..core.summary import Summary
 from ..data.many_assets import as_history, as_matrices, stacked, unvech
 from .comparison import diebold_mariano, giacomini_white, model_confidence_set
 from .covariance_har import VechHAR, roll
 from .eigenvalues import cleaned
+from .evaluation import plot_gaps
 from .regressors import trailing_mean
 
 if TYPE_CHECKING:
@@ -124,13 +124,9 @@ class CovarianceBacktest:
 
     def plot(self, ax: Axes | None = None, *, loss: str = "qlike") -> Axes:
         """Each model's cumulative loss less the benchmark's. A line falls while its model is the better one."""
-        losses, ax = self.losses(loss), axes(ax)
-        gaps = losses.sub(losses.iloc[:, 0], axis=0).cumsum()
-        for k, name in enumerate(gaps):
-            ax.plot(gaps[name], linewidth=1.1, label=str(name), color=None if k else GREY)
-        ax.set(ylabel=f"cumulative {loss} less {losses.columns[0]}'s")
-        ax.legend(frameon=False, ncols=3)
-        return ax
+        return plot_gaps(ax, self.losses(loss), loss)
+
+    plot_losses = plot
 
     def __repr__(self) -> str:
         days = count(len(self.actual.index.unique(0)), "day")
@@ -163,7 +159,7 @@ def _field(models: Models, horizon: int) -> dict[str, VechHAR]:
 
 # %% ../../nbs/forecasting/covariance_backtest.ipynb #373d5e55
 def covariance_backtest(
-    covariances: Data,
+    covariance: Data,
     models: Models = ("har",),
     window: int = 1000,
     horizon: int = 1,
@@ -173,12 +169,12 @@ def covariance_backtest(
 ) -> CovarianceBacktest:
     """Forecasts every day's matrix out of sample, with each model refitted on the last `window` regression rows.
 
-    covariances, market: as for `VechHAR.fit`.
+    covariance, market: as for `VechHAR.fit`.
     models: `VechHAR` objects, or variants such as "harq" and "element-harq"; or a dict of them by label.
     expanding: whether to keep all earlier rows, `window` being the first fit's size.
     """
     check_count("window", window)
-    field, history = _field(models, horizon), as_history(covariances, market)
+    field, history = _field(models, horizon), as_history(covariance, market)
     first = max(spec.lags[2] for spec in field.values()) + window + horizon - 2
     origins = history.days[first:-horizon]
     if not len(origins):

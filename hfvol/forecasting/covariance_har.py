@@ -204,12 +204,12 @@ class VechHAR:
         """The model's label in tables, such as "element-harq"."""
         return ("element-" if self.coefficients == "element" else "") + self.variant
 
-    def fit(self, covariances: Data, market: Data | None = None) -> VechHARFit:
+    def fit(self, covariance: Data, market: Data | None = None) -> VechHARFit:
         """Fits the model to the result of `realized_covariance` or `covariance_measures`.
 
         market: for the "-m" forms, the market's daily variances or its daily table.
         """
-        return _fit(self, as_history(covariances, market))
+        return _fit(self, as_history(covariance, market))
 
 # %% ../../nbs/forecasting/covariance_har.ipynb #c2093410
 def _sandwich(gram: Floats, scores: Floats, used: Bools, lags: int) -> Floats:

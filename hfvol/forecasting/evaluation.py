@@ -111,6 +111,18 @@ def _labels(days: pd.Index, groups: Any) -> Any:
     starts = cuts.union(days[:1]).unique()
     return starts[starts.searchsorted(days, side="right") - 1].strftime("from %Y-%m-%d")
 
+# %% ../../nbs/forecasting/evaluation.ipynb #9ab4cc35
+def plot_gaps(ax: Axes | None, losses: pd.DataFrame, loss: str) -> Axes:
+    """Each column's running total less the first's."""
+    ax = axes(ax)
+    ax.axhline(0, color=GREY, linewidth=0.8)
+    for name in losses.columns[1:]:
+        ax.plot((losses[name] - losses.iloc[:, 0]).cumsum(), linewidth=1.1, label=str(name))
+    ax.set(ylabel=f"cumulative {loss.upper()} less {losses.columns[0]}'s")
+    if losses.shape[1] > 1:
+        ax.legend(frameon=False, ncols=3)
+    return ax
+
 # %% ../../nbs/forecasting/evaluation.ipynb #a7888a39
 @dataclass(frozen=True, eq=False, repr=False)
 class Evaluation:
@@ -227,16 +239,9 @@ class Evaluation:
         ax.legend(frameon=False, ncols=4)
         return ax
 
-    def plot_losses(self, loss: str = "qlike", ax: Axes | None = None) -> Axes:
+    def plot_losses(self, ax: Axes | None = None, *, loss: str = "qlike") -> Axes:
         """Each model's cumulative loss less the benchmark's. A line falls while its model is the better one."""
-        losses, ax = self.losses(loss), axes(ax)
-        ax.axhline(0, color=GREY, linewidth=0.8)
-        for name in losses.columns[1:]:
-            ax.plot((losses[name] - losses.iloc[:, 0]).cumsum(), linewidth=1.1, label=str(name))
-        ax.set(ylabel=f"cumulative {loss.upper()} less {losses.columns[0]}'s")
-        if losses.shape[1] > 1:
-            ax.legend(frameon=False, ncols=3)
-        return ax
+        return plot_gaps(ax, self.losses(loss), loss)
 
     def __repr__(self) -> str:
         size = f"{count(len(self.actual), 'day')} at horizon {self.horizon}"

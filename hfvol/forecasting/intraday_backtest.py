@@ -16,10 +16,10 @@ import pandas as pd
 from ..core.checks import Data, Floats, Ints, as_floats, check_choice, check_count
 from ..core.errors import DataError, count, some, warn
 from ..core.losses import LOSSES, mean_test
-from ..core.plotting import GREY, axes
 from ..core.progress import progress
 from ..core.summary import Summary
 from ..data.sessions import DAY
+from .evaluation import plot_gaps
 from .har import ReplacedForecastWarning
 from ..models.acd import ACD
 from ..models.ar_garch import joint
@@ -87,16 +87,17 @@ class IntradayBacktest:
             return self.forecasts.apply(lambda f: self.actual / f + np.log(f / self.actual.mean()) - 1)
         return self.forecasts.apply(lambda f: LOSSES[loss](self.actual, f))
 
-    def table(self, lags: int | None = None) -> pd.DataFrame:
+    def table(self, *, hac_lags: int | None = None) -> pd.DataFrame:
         """Mean losses, with Diebold-Mariano statistics and p-values against the first model.
 
-        `bias` is the mean forecast over the mean squared return. `lags` are those of the tests' variance.
+        `bias` is the mean forecast over the mean squared return. `hac_lags` are those of the tests' variance.
         """
         columns = {}
         for loss in "mae", "qlike":
             losses = self.losses(loss)
             tests = {
-                name: mean_test(losses[name] - losses.iloc[:, 0], lags=lags) for name in losses.columns[1:]
+                name: mean_test(losses[name] - losses.iloc[:, 0], lags=hac_lags)
+                for name in losses.columns[1:]
             }
             columns[loss] = losses.mean()
             columns[f"{loss}_dm"] = pd.Series(
@@ -116,14 +117,12 @@ class IntradayBacktest:
         return Summary("Intraday backtest", facts, [self.table()], [note])
 
     def plot(self, ax: Axes | None = None, *, loss: str = "qlike") -> Axes:
-        """Each rival's cumulative loss, less the first model's. A rising line is losing."""
-        ax, losses = axes(ax), self.losses(loss)
-        for name in losses.columns[1:]:
-            ax.plot((losses[name] - losses.iloc[:, 0]).cumsum().to_numpy(), linewidth=1, label=name)
-        ax.axhline(0, color=GREY, linewidth=1, label=losses.columns[0])
-        ax.set(xlabel="intervals forecast", ylabel=f"cumulative extra {loss.upper()}")
-        ax.legend(frameon=False, ncols=2)
+        """Each model's cumulative loss less the first one's. A line falls while its model is the better one."""
+        ax = plot_gaps(ax, self.losses(loss).reset_index(drop=True), loss)
+        ax.set(xlabel="intervals forecast")
         return ax
+
+    plot_losses = plot
 
     def __repr__(self) -> str:
         return f"<IntradayBacktest of {count(self.forecasts.shape[1], 'model')}, {count(len(self.actual), 'interval')}>"

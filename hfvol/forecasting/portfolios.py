@@ -88,7 +88,7 @@ def switching_fee(
     *,
     draws: int = 1000,
     block: int = 20,
-    seed: Seed = None,
+    seed: Seed = 0,
 ) -> pd.DataFrame:
     """The daily `fee` worth paying to hold each strategy instead of the benchmark, and a one-sided `pvalue`.
 

@@ -66,7 +66,7 @@ def cojump_test(
     returns: Assets,
     alpha: float = 0.01,
     *,
-    seed: Seed = None,
+    seed: Seed = 0,
     periodicity: Periodicity = False,
     threshold: float = 3.0,
 ) -> pd.DataFrame:
@@ -105,7 +105,7 @@ def cojump_events(
     alpha: float = 0.01,
     *,
     least: int = 2,
-    seed: Seed = None,
+    seed: Seed = 0,
     periodicity: Periodicity = False,
     threshold: float = 3.0,
 ) -> pd.DataFrame:
@@ -145,7 +145,7 @@ def covariance_measures(
     returns: Assets,
     alpha: float = 0.01,
     *,
-    seed: Seed = None,
+    seed: Seed = 0,
     periodicity: Periodicity = False,
     threshold: float = 3.0,
 ) -> pd.DataFrame:

@@ -141,12 +141,12 @@ def _spline_patterns(z: Floats, start: Ints, stop: Ints, position: Floats, min_d
     return _unit_mean_square(np.sqrt(out))
 
 
-def _positions(returns: Data, intervals: pd.Index, every: Any) -> Floats:
+def _positions(returns: Data, intervals: pd.Index, knots: Any) -> Floats:
     if getattr(returns, "attrs", {}).get("overnight"):
         raise DataError(
             "A smooth pattern cannot hold overnight returns. Use method='wsd', or leave them out."
         )
-    length = as_length("every", every)
+    length = as_length("knots", knots)
     if isinstance(intervals, pd.TimedeltaIndex):
         # A label is the end of its interval, so 10:00 belongs to the bin before it.
         return np.asarray(intervals / length - 1e-9)
@@ -158,7 +158,7 @@ class NoPatternWarning(HfvolWarning):
 
 # %% ../../nbs/measures/periodicity.ipynb #cd800f98
 def _estimate(
-    returns: Data, method: str, by_weekday: bool, past: bool, window: int | None, min_days: int | None, every: Any
+    returns: Data, method: str, by_weekday: bool, past: bool, window: int | None, min_days: int | None, knots: Any
 ) -> tuple[pd.DataFrame, Ints, Floats]:  # fmt: skip
     """The returns as a table, the row of the patterns that each day takes, and the patterns."""
     check_choice("method", method, ("wsd", "shorth", "spline"))
@@ -174,7 +174,7 @@ def _estimate(
     if by_weekday and not isinstance(days, pd.DatetimeIndex | pd.PeriodIndex):
         raise DataError("by_weekday=True needs returns indexed by date.")
     table = pd.DataFrame(values, days, returns.columns if isinstance(returns, pd.DataFrame) else None)
-    position = _positions(returns, table.columns, every) if method == "spline" else None
+    position = _positions(returns, table.columns, knots) if method == "spline" else None
 
     z = _standardised(values)
     group = np.unique(days.day_of_week if by_weekday else np.zeros(len(days)), return_inverse=True)[1]
@@ -205,7 +205,7 @@ def periodicity(
     past: bool = False,
     window: int | None = None,
     min_days: int | None = None,
-    every: str | pd.Timedelta = "30min",
+    knots: str | pd.Timedelta = "30min",
 ) -> pd.Series | pd.DataFrame:
     """The intraday pattern of volatility, with a mean square of one. It is NaN where there are too few days.
 
@@ -215,9 +215,9 @@ def periodicity(
     past: whether each day's pattern comes from the days before it, and not from the whole sample.
     window: with `past`, how many days to look back. By default all.
     min_days: the fewest days that make an estimate. By default 20, or 1 for a spline.
-    every: the spacing of a spline's knots. Columns that are not times are taken to span 6.5 hours.
+    knots: the spacing of a spline's knots. Columns that are not times are taken to span 6.5 hours.
     """
-    table, row, patterns = _estimate(returns, method, by_weekday, past, window, min_days, every)
+    table, row, patterns = _estimate(returns, method, by_weekday, past, window, min_days, knots)
     if past:
         return pd.DataFrame(patterns, table.index, table.columns)
     if by_weekday:
@@ -234,13 +234,13 @@ def filter_returns(
     past: bool = False,
     window: int | None = None,
     min_days: int | None = None,
-    every: str | pd.Timedelta = "30min",
+    knots: str | pd.Timedelta = "30min",
 ) -> pd.DataFrame:
     """The returns divided by their `periodicity`, which takes the same arguments.
 
     With `past=True` no day's result depends on a later day. Returns that have no pattern stay as they are.
     """
-    table, row, patterns = _estimate(returns, method, by_weekday, past, window, min_days, every)
+    table, row, patterns = _estimate(returns, method, by_weekday, past, window, min_days, knots)
     values = table.to_numpy()
     f = _unit_mean_square(np.where(np.isnan(values), np.nan, patterns[row]))
     bare = np.isnan(f) & ~np.isnan(values)

@@ -134,7 +134,7 @@ def wavelet_coherence(
     given: Data | None = None,
     surrogates: int = 300,
     alpha: float = 0.05,
-    seed: Seed = None,
+    seed: Seed = 0,
     thresholds: pd.Series | None = None,
     dt: float = 1,
 ) -> WaveletCoherence:
@@ -195,7 +195,7 @@ class CoherencePairs(dict[tuple[Any, Any], WaveletCoherence]):
         return Summary("Wavelet coherence of all pairs", {"Pairs": len(self)}, [self.table()], [note])
 
 
-def pairwise_coherence(markets: Markets, *, seed: Seed = None, **options: Any) -> CoherencePairs:
+def pairwise_coherence(markets: Markets, *, seed: Seed = 0, **options: Any) -> CoherencePairs:
     """`wavelet_coherence`, with its `options`, for every pair of a table's columns or a dict's series.
 
     In a dated table, an empty cell is a day on which that market was shut.

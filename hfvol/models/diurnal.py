@@ -83,18 +83,18 @@ def adjust_durations(
     *,
     until: Any = None,
     by_weekday: bool | str = "shrunk",
-    every: str | pd.Timedelta = "30min",
+    knots: str | pd.Timedelta = "30min",
 ) -> pd.DataFrame:
     """The table of durations with two more columns: the diurnal `pattern` in seconds, and `adjusted`.
 
     until: the last day from which the pattern is estimated. By default all are used.
     by_weekday: True for a curve for each weekday, False for one curve, or "shrunk" for a blend that the data set.
-    every: the spacing of the spline's knots.
+    knots: the spacing of the spline's knots.
     """
     check_choice("by_weekday", by_weekday, BY_WEEKDAY)
     table = as_durations(durations)
     dates, clock = start_times(table, "The diurnal adjustment")
     x, n = as_floats(table["duration"], "durations"), training_rows(dates, until)
-    fitted = fit_diurnal(dates[:n], clock[:n], x[:n], by_weekday, as_length("every", every).total_seconds())
+    fitted = fit_diurnal(dates[:n], clock[:n], x[:n], by_weekday, as_length("knots", knots).total_seconds())
     pattern = fitted(dates, clock)
     return table.assign(pattern=pattern, adjusted=x / pattern)

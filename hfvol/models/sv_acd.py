@@ -212,7 +212,7 @@ class SVACDFit:
         a, p = self._rows.predicted(self._theta)[:, :-1]
         return pd.Series((self._rows.y - a) / np.sqrt(p + NOISE), self._prepared.table.index, name="resid")
 
-    def variance(self, kind: str = "smoothed", level: float = 0.9) -> pd.DataFrame:
+    def variance_band(self, level: float = 0.9, *, kind: str = "smoothed") -> pd.DataFrame:
         """Each interval's variance, pattern included: mean, lower, upper.
 
         kind: "predicted" from the intervals before it, "filtered" with its own return too, or "smoothed" from all.
@@ -224,9 +224,14 @@ class SVACDFit:
             {"mean": variance_of(path, pattern), **_band(path, pattern, level)}, pattern.index
         )
 
-    def volatility(self, kind: str = "smoothed", level: float = 0.9) -> pd.DataFrame:
-        """The square root of `variance`."""
-        return self.variance(kind, level) ** 0.5
+    def volatility_band(self, level: float = 0.9, *, kind: str = "smoothed") -> pd.DataFrame:
+        """The square root of `variance_band`."""
+        return self.variance_band(level, kind=kind) ** 0.5
+
+    @property
+    def volatility(self) -> pd.DataFrame:
+        """The smoothed `volatility_band` at 90%."""
+        return self.volatility_band()
 
     def forecast(self, horizon: int = 1, level: float = 0.9) -> pd.DataFrame:
         """The variance of each of the next `horizon` intervals. The band is for the variance, not the squared return."""
@@ -251,7 +256,7 @@ class SVACDFit:
 
     def summary(self) -> Summary:
         table = self._prepared.table.iloc[: self.nobs]
-        predicted = self.variance("predicted")["mean"].iloc[: self.nobs]
+        predicted = self.variance_band(kind="predicted")["mean"].iloc[: self.nobs]
         facts = {
             "Intervals": f"{self.nobs:,} of {self.model.every}, session {self._hours.session}",
             "Days": f"{some(table['date'].iloc[:1])} to {some(table['date'].iloc[-1:])}",
@@ -270,7 +275,7 @@ class SVACDFit:
 
     def plot(self, ax: Axes | None = None, *, kind: str = "smoothed", days: int = 10) -> Axes:
         """The volatility of the last `days` days, over the absolute returns."""
-        return plot_volatility(ax, self._prepared.table, self.volatility(kind), days)
+        return plot_volatility(ax, self._prepared.table, self.volatility_band(kind=kind), days)
 
     def __repr__(self) -> str:
         return f"<SVACDFit {self.model.name}, {count(self.nobs, 'interval')}>"

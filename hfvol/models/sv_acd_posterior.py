@@ -100,10 +100,15 @@ class SVACDPosterior:
         """As for `SVACDFit`."""
         return self._prepared.table.copy()
 
-    def volatility(self, level: float = 0.9) -> pd.DataFrame:
+    def volatility_band(self, level: float = 0.9) -> pd.DataFrame:
         """Each interval's standard deviation given all the data, pattern included: mean, lower, upper."""
         pattern = self._prepared.table["pattern"]
         return self.sv.volatility_band(level).set_axis(pattern.index).mul(np.sqrt(pattern), axis=0)
+
+    @property
+    def volatility(self) -> pd.DataFrame:
+        """`volatility_band` at 90%."""
+        return self.volatility_band()
 
     def forecast(self, horizon: int = 1, level: float = 0.9, *, seed: Seed = 0) -> pd.DataFrame:
         """The variance of each of the next `horizon` intervals, with a band for that variance."""
@@ -133,7 +138,7 @@ class SVACDPosterior:
 
     def plot(self, ax: Axes | None = None, *, days: int = 10) -> Axes:
         """The volatility of the last `days` days, over the absolute returns."""
-        return plot_volatility(ax, self._prepared.table, self.volatility(), days)
+        return plot_volatility(ax, self._prepared.table, self.volatility, days)
 
     def __repr__(self) -> str:
         return f"<SVACDPosterior {self.name}, {count(self.sv.nobs, 'interval')}>"
