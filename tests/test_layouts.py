@@ -37,13 +37,35 @@ def lines(row):
         serial = (naive - pd.Timestamp("1899-12-30")) / pd.Timedelta("1D")
         european = {name.upper(): f"{x:,}".translate(str.maketrans(",.", ".,")) for name, x in bar.items()}
         yield row.format(
-            t=t, u=utc, e=t.value // 10**9, s=since, x=serial, k=k, id=7001 + 3 * k, **bar, **european
+            t=t,
+            u=utc,
+            e=t.value // 10**9,
+            s=since,
+            x=serial,
+            m=naive.toordinal() + 366 + since / 86400,
+            k=k,
+            id=7001 + 3 * k,
+            **bar,
+            **european,
         )
 
 
 # A header, a row's template, and the columns expected.
 LAYOUTS = {
     "metatrader 4": ("", "{t:%Y.%m.%d,%H:%M},{o},{h},{l},{c},{v}", BAR),
+    "trades with quotes": (
+        "",
+        "{t:%m/%d/%Y,%H:%M:%S},{c},{l},{h},{v}00",
+        {"price": "c", "bid": "l", "ask": "h"},
+    ),
+    "quotes with trades": ("", "{t:%Y%m%d %H%M%S};{l};{h};{c};{v}", TRADE | QUOTE),
+    "trade numbers that look like stamps": ("", "160000{id},{c},{v},170000{id},{e}000,True", TRADE),
+    "letters after a word": (
+        "time,volume,mid.o,mid.h,mid.l,mid.c",
+        "{u:%Y-%m-%dT%H:%M:%S}Z,{v},{o},{h},{l},{c}",
+        BAR,
+    ),
+    "MATLAB's day numbers": ("", "{m:.10f},{c}", {"price": "c"}),
     "metatrader 5": (
         "<DATE>\t<TIME>\t<OPEN>\t<HIGH>\t<LOW>\t<CLOSE>\t<TICKVOL>\t<VOL>\t<SPREAD>",
         "{t:%Y.%m.%d\t%H:%M:%S}\t{o}\t{h}\t{l}\t{c}\t{v}\t0\t2",

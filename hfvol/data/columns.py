@@ -101,16 +101,21 @@ def _label_rows(sheet: Sheet, free: list[int]) -> list[dict[int, str]]:
     return rows
 
 
+def _spelled_out(names: list[str]) -> list[str]:
+    """The names with a last word of o, h, l, c or v in full, if the first four are all there."""
+    full = {word[0]: word for word in ("open", "high", "low", "close", "volume")}
+    last = [(words(name.lower()) or [""])[-1] for name in names]
+    if not set("ohlc") <= set(last):
+        return names
+    return [" ".join([*words(n)[:-1], full[k]]) if k in full else n for n, k in zip(names, last, strict=True)]
+
+
 def by_name(
     sheet: Sheet, free: list[int], vocabulary: Vocabulary, anchors: tuple[str, ...]
 ) -> dict[str, Roles]:
     """The roles of the `free` columns, by symbol. Each symbol has one of the `anchors`, or else there is only ""."""
-    keys = {i: key(sheet.names[i]) for i in free}
-    if {"o", "h", "l", "c"} <= set(keys.values()):
-        keys = {
-            i: {"o": "open", "h": "high", "l": "low", "c": "close", "v": "volume"}.get(k, k)
-            for i, k in keys.items()
-        }
+    names = _spelled_out(sheet.names)
+    keys = {i: key(names[i]) for i in free}
     numeric = {i for i in free if mostly_numbers(sheet.sample[i])}
     exact = {
         i: vocabulary[k]
@@ -135,7 +140,7 @@ def by_name(
     attached = {
         i: found
         for i in free
-        if i in numeric and i not in exact and (found := qualified(sheet.names[i], vocabulary))
+        if i in numeric and i not in exact and (found := qualified(names[i], vocabulary))
     }
     symbols = (
         []
@@ -165,7 +170,7 @@ def _bar(sheet: Sheet, columns: list[int], decimal: str, backwards: bool) -> Rol
         for o, h, low, c in permutations(range(4))
         if min(tops[h], bottoms[low]) >= 0.98
     ]
-    if not fits or np.median(np.ptp(x, axis=1)) > 20 * np.abs(np.diff(x, axis=0)).mean():
+    if not fits or np.median(np.ptp(x, axis=1)) > 20 * np.median(np.abs(np.diff(x, axis=0)).mean(axis=0)):
         return {}
     return {role: columns[k] for role, k in zip(("open", "high", "low", "price"), min(fits)[1], strict=True)}
 
@@ -181,6 +186,10 @@ def _moves_like_a_price(values: Floats) -> bool:
     positive = values[values > 0]
     steps = np.abs(np.diff(np.log(positive)))
     return len(positive) > 0.9 * len(values) and (not len(steps) or bool(np.quantile(steps, 0.8) < 0.05))
+
+
+def _are_quotes(x: Floats, bid: int, ask: int) -> bool:
+    return bool(len(x) and (x[:, bid] <= x[:, ask]).mean() > 0.95 and np.median(x[:, ask] / x[:, bid]) < 1.02)
 
 
 def by_contents(sheet: Sheet, unknown: list[int], decimal: str, backwards: bool, known: Roles) -> Roles:
@@ -209,13 +218,16 @@ def by_contents(sheet: Sheet, unknown: list[int], decimal: str, backwards: bool,
     if len(prices) == 1:
         return {"price": prices[0]} | ({"size": varying[1]} if len(varying) > 1 else {})
     x = _numbers(sheet, prices, decimal)
-    quotes = (
-        len(prices) == 2
-        and len(x) > 0
-        and (x[:, 0] <= x[:, 1]).mean() > 0.95
-        and np.median(x[:, 1] / x[:, 0]) < 1.02
-    )
-    return {"bid": prices[0], "ask": prices[1]} if quotes else {}
+    if len(prices) == 2:
+        return {"bid": prices[0], "ask": prices[1]} if _are_quotes(x, 0, 1) else {}
+    fits = [
+        {"price": prices[k], "bid": prices[bid], "ask": prices[ask]}
+        for k, bid, ask in ((0, 1, 2), (2, 0, 1))
+        if _are_quotes(x, bid, ask) and ((x[:, bid] <= x[:, k]) & (x[:, k] <= x[:, ask])).mean() > 0.8
+    ]
+    if len(prices) != 3 or len(fits) != 1:
+        return {}
+    return fits[0] | dict(zip(["size"], (i for i in varying if i not in prices), strict=False))
 
 # %% ../../nbs/data/columns.ipynb #ba5b8015
 def _is_row_number(sheet: Sheet, i: int, decimal: str) -> bool:

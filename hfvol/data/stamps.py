@@ -278,10 +278,15 @@ def clock_form(blocks: Iterable[Any], decimal: str) -> str | None:
     return next(iter(forms + [name for name, unit in UNITS.items() if top * unit <= DAY]), None)
 
 # %% ../../nbs/data/stamps.ipynb #e17123b3
+def serial_days(values: Floats) -> Floats:
+    """A spreadsheet's or MATLAB's day numbers, as a spreadsheet's."""
+    return np.where(values > 693_960, values - 693_960, values)
+
+
 def serial_grain(cells: list[str], values: Floats) -> tuple[int, float] | None:
     """The round time that spreadsheet stamps fall on and their rounding error, both in nanoseconds, if there is one."""
     places = max(len(re.sub(r"^[^.,]*[.,]?", "", cell)) for cell in [*cells, ""])
-    error = 0.51 * DAY / 10**places + 2000
+    error = 0.51 * DAY / 10**places + 2000 + float(np.spacing(values.max(initial=0))) * DAY
     for grain in (MINUTE, SECOND, 10**6):
         miss = (values % 1 * DAY + grain / 2) % grain - grain / 2
         if error < grain / 10 and (np.abs(miss) <= error).all():
@@ -291,7 +296,7 @@ def serial_grain(cells: list[str], values: Floats) -> tuple[int, float] | None:
 
 def from_serial(column: Any, decimal: str, grain: int, error: float) -> Ints:
     """Spreadsheet stamps as nanoseconds."""
-    days = as_numbers(column, decimal)[0] - 25569
+    days = serial_days(as_numbers(column, decimal)[0]) - 25569
     good = np.abs(days) < 80_000
     stamps = np.rint(np.where(good, days, 0) * (DAY // 1000)).astype(np.int64) * 1000
     rounded = (stamps + grain // 2) // grain * grain

@@ -63,6 +63,23 @@ def _named(sheet: Sheet, given: Mapping[str, int | None]) -> dict[str, int]:
     return {role: i for role, i in named.items() if i is not None}
 
 
+def _unnamed_epoch(sheet: Sheet, shapes: list[str], decimal: str) -> int | None:
+    """The first column of counts since 1970. Trade numbers can look like one, but rise by a little on every row."""
+    values = {i: sample_values(sheet, i, decimal) for i, shape in enumerate(shapes) if shape == "epoch"}
+    steps = {i: np.abs(np.diff(x)) for i, x in values.items()}
+    clocks = [i for i, step in steps.items() if not (step.all() and 2 * (step < 100).sum() > len(step))]
+    for pool in (list(values), clocks) if values else ():
+        starts = [values[i][0] * UNITS[str(stamps.epoch_unit(values[i]))] for i in pool]
+        if pool and np.ptp(starts) <= 31 * DAY:
+            return pool[0]
+    if values:
+        names = some(sheet.names[i] for i in values)
+        raise DataError(
+            f"Any of {names} in {sheet.name} could be the time. Name it with columns='time=NAME'."
+        )
+    return None
+
+
 def _choose(
     sheet: Sheet, named: dict[str, int], shapes: list[str], daily: bool, decimal: str
 ) -> tuple[Any, Any]:
@@ -78,7 +95,8 @@ def _choose(
     if day is None and not {"year", "month", "day"} <= set(named):
         day = first(mine[2:], "number") if mine[2] is not None and shapes[mine[2]] == "number" else None
         day = first(every, "stamp", "date") if day is None else day
-        day = first(every, "epoch") if day is None and first(mine, "clock", "number") is None else day
+        if day is None and first(mine, "clock", "number") is None:
+            day = _unnamed_epoch(sheet, shapes, decimal)
     if daily and day is not None or (day is not None and shapes[day] in ("stamp", "epoch")):
         return day, None
     clock = first(mine[1::-1], "clock", "number")
@@ -183,17 +201,18 @@ def _inferred(
         return within_day(part) if shape == "clock" and stamps.split(filled_cells(sheet, i)[0])[0] else part
     if not dated:
         return clock_part(sheet, i, decimal, log)
-    if not 10_000 < np.median(sample_values(sheet, i, decimal)) < 80_000:
+    if not 10_000 < np.median(stamps.serial_days(sample_values(sheet, i, decimal))) < 80_000:
         raise unknown_form(sheet, i)
-    log.guess("dates are a spreadsheet's day numbers", "time_format")
+    log.guess("dates are a spreadsheet's or MATLAB's day numbers", "time_format")
     return serial_part(sheet, i, decimal)
 
 
 def _is_serial(sheet: Sheet, i: int, decimal: str, daily: bool) -> bool:
     values, cells = sample_values(sheet, i, decimal), filled_cells(sheet, i)
     fine = any(re.search(r"[.,]\d{4}", cell) for cell in cells) and stamps.serial_grain(cells, values)
+    days = stamps.serial_days(values)
     return bool(
-        10_000 < values.min() <= values.max() < 80_000 and (fine or daily or "date" in key(sheet.names[i]))
+        10_000 < days.min() <= days.max() < 80_000 and (fine or daily or "date" in key(sheet.names[i]))
     )
 
 

@@ -154,11 +154,6 @@ def recommended() -> None:
         }
     table = pd.DataFrame(rows).T
     show("auto", pd.concat([table, table.agg(["mean"])]).rename_axis("series"))
-    for h in 5, 22:
-        tables = [
-            race(d, ["log-har", "auto"], h).table(["qlike_ratio", "coverage"]) for d in series().values()
-        ]
-        print(h, "days, against log-har:", pd.concat(tables).loc["auto"].mean().round(3).to_dict())
     for days in 60, 250, 1000:
         inside = [
             (row := hf.HAR("auto").fit(d.iloc[t - days : t]).forecast().iloc[0]).lower
@@ -168,6 +163,21 @@ def recommended() -> None:
             for t in range(days, len(d), 11)
         ]
         print(f"forecast() from {days} days covers {np.mean(inside):.3f} of {len(inside)}")
+
+
+def longer_horizons() -> None:
+    for h in 1, 5, 22:
+        rows = []
+        for daily in series().values():
+            with warnings.catch_warnings(record=True, action="always") as notes:
+                result = race(daily, ["har", "auto"], h)
+            replaced = (n.message for n in notes if n.category is hf.ReplacedForecastWarning)
+            origins = daily.index.get_indexer([day for message in replaced for day in message.days])
+            kept = result.losses().drop(daily.index[origins + 1], errors="ignore").mean()
+            rows.append([kept["auto"] / kept["har"], result.table("coverage").coverage["auto"]])
+        print(
+            h, "days: QLIKE ratio where HAR was not replaced, and coverage:", np.mean(rows, axis=0).round(3)
+        )
 
 
 def prior_from(names: list[str]) -> dict[str, tuple[float, float]]:
@@ -240,7 +250,16 @@ def sizes() -> None:
     print(f"Rivers-Vuong, two equally useful regressors on 500 days: {np.mean(rejected):.1%}")
 
 
-PARTS: list[Callable[[], None]] = [reference, variants, garch, combinations, recommended, ablation, sizes]
+PARTS: list[Callable[[], None]] = [
+    reference,
+    variants,
+    garch,
+    combinations,
+    recommended,
+    longer_horizons,
+    ablation,
+    sizes,
+]
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", hf.HfvolWarning)
