@@ -85,6 +85,8 @@ def _notebook_page(path: Path) -> str:
 
 def _call(name: str, thing: Any) -> str:
     """A signature without its annotations and private parameters."""
+    if inspect.isclass(thing) and not (hasattr(thing, "fit") or name.endswith("Priors")):
+        return name  # a result, which users do not construct
     signature = inspect.signature(thing)
     shown = [p for p in signature.parameters.values() if p.name != "self" and not p.name.startswith("_")]
     plain = [p.replace(annotation=p.empty) for p in shown]

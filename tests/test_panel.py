@@ -152,11 +152,13 @@ def test_only_what_changed_is_redone(few, sims, tmp_path):
 
 def test_a_bad_file_is_listed_and_the_rest_finish(few, sims, tmp_path, capsys):
     (few / "BAD.parquet").write_bytes(b"PAR1 and no more")
+    pd.concat({name: sims[name].prices.price for name in SYMBOLS[:2]}, axis=1).to_csv(few / "WIDE.csv")
     sims["S05"].prices.iloc[: 5 * 79].to_csv(few / "SHORT.csv")
     assert main(["panel", str(few), "--out", str(tmp_path / "out"), "--workers", "1", *FLAGS]) == 1
     assert "BAD.parquet" in capsys.readouterr().err
     result = hf.read_panel(tmp_path / "out")
-    assert result.failures.symbol.tolist() == ["BAD"] and "damaged" in result.failures.reason[0]
+    assert result.failures.symbol.tolist() == ["BAD", "WIDE"]
+    assert "damaged" in result.failures.reason[0] and "split it" in result.failures.reason[1]
     assert result.forecast().forecast.notna().to_dict() == {
         "S00": True,
         "S01": True,

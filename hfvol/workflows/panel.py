@@ -8,6 +8,7 @@ from __future__ import annotations
 import hashlib
 import inspect
 import json
+import re
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -60,6 +61,13 @@ def _forecast(symbol: str, daily: pd.DataFrame) -> pd.DataFrame:
 
 # Warnings are collected per process, so a worker with several threads does one symbol at a time.
 _ONE_AT_A_TIME = threading.Lock()
+
+
+def _reason(error: Exception) -> str:
+    if not isinstance(error, DataError):
+        return f"{type(error).__name__}: {error}"
+    advice = "A panel takes one symbol a text file: split it, or save it as Parquet with a symbol column."
+    return re.sub(r"Choose one, as in symbol=.*? reads them all\.", advice, str(error))
 
 
 def _one_symbol(job: _Job) -> tuple[bytes, bytes]:
@@ -143,11 +151,8 @@ def panel(
     with progress(len(jobs), "symbols") as bar:
         for job, result in outcomes(_one_symbol, jobs, workers, scheduler):
             if isinstance(result, Exception):
-                reason = (
-                    str(result) if isinstance(result, DataError) else f"{type(result).__name__}: {result}"
-                )
                 failures.append(
-                    {"symbol": job.source.symbol, "files": some(job.source.files), "reason": reason}
+                    {"symbol": job.source.symbol, "files": some(job.source.files), "reason": _reason(result)}
                 )
             else:
                 write_parts(folder, job.source.symbol, result)
