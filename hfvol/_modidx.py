@@ -2319,6 +2319,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                        'hfvol.workflows.panel._key': ('workflows/panel.html#_key', 'hfvol/workflows/panel.py'),
                                        'hfvol.workflows.panel._one_symbol': ( 'workflows/panel.html#_one_symbol',
                                                                               'hfvol/workflows/panel.py'),
+                                       'hfvol.workflows.panel._reason': ('workflows/panel.html#_reason', 'hfvol/workflows/panel.py'),
                                        'hfvol.workflows.panel._settings': ('workflows/panel.html#_settings', 'hfvol/workflows/panel.py'),
                                        'hfvol.workflows.panel.panel': ('workflows/panel.html#panel', 'hfvol/workflows/panel.py')},
             'hfvol.workflows.panel_sources': { 'hfvol.workflows.panel_sources.Source': ( 'workflows/panel_sources.html#source',
