@@ -105,6 +105,7 @@ website:
       - section: Stochastic volatility
         contents:
           - nbs/models/skew_gh_sv.ipynb
+          - nbs/models/sv_comparison.ipynb
           - nbs/models/error_laws.ipynb
           - nbs/models/sv_sample.ipynb
           - nbs/models/sv_sweep.ipynb
@@ -115,6 +116,11 @@ website:
       - section: Contagion
         contents:
           - nbs/models/dc_msv.ipynb
+          - nbs/models/dc_msv_pairs.ipynb
+          - nbs/models/dc_msv_sample.ipynb
+          - nbs/models/dc_msv_sweep.ipynb
+          - nbs/models/dc_msv_forecasts.ipynb
+          - nbs/models/dc_msv_pymc.ipynb
           - nbs/models/dcc.ipynb
           - nbs/models/dcc_likelihood.ipynb
           - nbs/models/regimes.ipynb

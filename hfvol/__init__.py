@@ -46,6 +46,7 @@ if _typing.TYPE_CHECKING:
     from .data.sampling import OutsideSessionWarning as OutsideSessionWarning
     from .data.sampling import intraday_returns as intraday_returns
     from .data.sessions import SessionWarning as SessionWarning
+    from .data.simulation import SimulatedReturns as SimulatedReturns
     from .data.simulation import Simulation as Simulation
     from .data.simulation import simulate_prices as simulate_prices
     from .data.stale import StalePriceWarning as StalePriceWarning
@@ -153,9 +154,13 @@ if _typing.TYPE_CHECKING:
     from .models.ar_garch import ARGARCHFit as ARGARCHFit
     from .models.contagion import ContagionTest as ContagionTest
     from .models.contagion import contagion_test as contagion_test
+    from .models.dc_msv import DCMSV as DCMSV
+    from .models.dc_msv import DCMSVFit as DCMSVFit
+    from .models.dc_msv_forecasts import simulate_dcmsv as simulate_dcmsv
+    from .models.dc_msv_pairs import DCMSVPairs as DCMSVPairs
+    from .models.dc_msv_sweep import DCMSVPriors as DCMSVPriors
     from .models.dcc import DCC as DCC
     from .models.dcc import DCCFit as DCCFit
-    from .models.dcc import DCCSimulation as DCCSimulation
     from .models.dcc import simulate_dcc as simulate_dcc
     from .models.diurnal import adjust_durations as adjust_durations
     from .models.durations import TiedTradesWarning as TiedTradesWarning
@@ -170,9 +175,10 @@ if _typing.TYPE_CHECKING:
     from .models.sv_acd import SVACD as SVACD
     from .models.sv_acd import SVACDFit as SVACDFit
     from .models.sv_acd_posterior import SVACDPosterior as SVACDPosterior
-    from .models.sv_forecasts import SimulatedReturns as SimulatedReturns
+    from .models.sv_comparison import SVComparison as SVComparison
+    from .models.sv_comparison import compare_sv as compare_sv
     from .models.sv_forecasts import simulate_sv as simulate_sv
-    from .models.sv_sample import ZeroReturnWarning as ZeroReturnWarning
+    from .models.sv_sample import ExactZerosWarning as ExactZerosWarning
     from .models.sv_sweep import SVPriors as SVPriors
     from .models.trade_intervals import EmptyIntervalWarning as EmptyIntervalWarning
     from .models.trade_intervals import ReplacedZerosWarning as ReplacedZerosWarning

@@ -100,7 +100,7 @@ def test_second_step_errors_follow_a_refit_of_both_steps(returns):
 
 def test_constant_correlation_is_that_of_the_standardised_returns(returns):
     fit = hf.DCC(constant=True).fit(returns)
-    assert_allclose(fit.correlation, fit.standardised.corr().iloc[0, 1])
+    assert_allclose(fit.correlation, fit.resid.corr().iloc[0, 1])
     assert "a" not in fit.params and fit.bse.notna().all()
 
 
@@ -117,7 +117,7 @@ def test_units_order_and_reruns_change_nothing(returns):
 
 def test_forecasts_continue_the_recursions(returns):
     fit = pickle.loads(pickle.dumps(hf.DCC().fit(returns)))
-    (a, b), z = fit.params[:2], fit.standardised.to_numpy()
+    (a, b), z = fit.params[:2], fit.resid.to_numpy()
     q = s = np.cov(z.T)
     for row in z:
         q = (1 - a - b) * s + a * np.outer(row, row) + b * q

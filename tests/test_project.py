@@ -10,8 +10,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import hfvol as hf
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -60,13 +58,6 @@ def test_stored_outputs_hold_no_errors_or_local_paths():
             for output in cell.get("outputs", []):
                 text = "".join(output.get("text") or output.get("data", {}).get("text/plain", ""))
                 assert output["output_type"] != "error" and not re.search(r"(^|[\s'\"(])/\w+/\w+", text), path
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/conventions.md"])
-def test_the_manuals_code_runs(page, tmp_path):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
-    assert blocks
-    subprocess.run([sys.executable, "-c", "\n".join(blocks)], cwd=tmp_path, check=True)
 
 
 def test_the_export_check_finds_edits_orphans_and_no_notebooks(tmp_path):

@@ -19,7 +19,7 @@ from ..core.errors import DataError
 from ..core.progress import progress
 
 # %% auto #0
-__all__ = ['Simulation', 'simulate_prices']
+__all__ = ['Simulation', 'SimulatedReturns', 'simulate_prices']
 
 # %% ../../nbs/data/simulation.ipynb #4fa5b589
 @kernel
@@ -125,6 +125,20 @@ class Simulation:
         times = np.r_[_OPEN.to_numpy(), self.returns.columns.to_numpy()]
         stamps = pd.DatetimeIndex((self.returns.index.to_numpy()[:, None] + times).ravel(), name="time")
         return pd.DataFrame({"price": 100 * np.exp(moves.cumsum())}, stamps.tz_localize("America/New_York"))
+
+# %% ../../nbs/data/simulation.ipynb #868be5d0
+@dataclass(frozen=True, eq=False)
+class SimulatedReturns:
+    """Simulated returns with their true volatility.
+
+    correlation: the true one, laid out as the model's fit has it. None for one asset.
+    implied: the implied volatility indices that drove the volatility, or None.
+    """
+
+    returns: pd.Series | pd.DataFrame
+    volatility: pd.Series | pd.DataFrame
+    correlation: pd.Series | pd.DataFrame | None = None
+    implied: pd.DataFrame | None = None
 
 # %% ../../nbs/data/simulation.ipynb #24fe99a1
 _OPEN, _CLOSE = pd.Timedelta("09:30:00"), pd.Timedelta("16:00:00")

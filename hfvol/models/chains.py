@@ -77,7 +77,7 @@ def _learn(path: Path, record: Record, start: int, stop: int) -> Path:
     moved, coefficients, mixed, walked = record.stats[start:stop, 2:].mean(axis=0)
     centre = Centre(level, shock, np.maximum(squares - level**2, 0), record.theta[start:stop].mean(axis=0))
     centre = old.centre if stop == len(record.theta) else centre
-    length = np.clip(old.sizes[0] * np.exp(5 * max(moved - 0.85, -0.2)), 2, len(level))
+    length = np.clip(old.sizes[0] * np.exp(5 * max(moved - 0.8, -0.2)), 2, len(level))
     step = np.clip(old.sizes[1] * np.exp(2 * (coefficients - 0.4)), 0.05, 1)
 
     recent = record.theta[stop // 4 : stop]
@@ -85,9 +85,9 @@ def _learn(path: Path, record: Record, start: int, stop: int) -> Path:
     size = np.exp(np.log(np.diag(old.walk) / np.diag(shape)).mean() + 2 * (walked - 0.3))
     means, roots = old.means, old.roots
     if len(recent) >= 30:
-        parts = np.array_split(recent[recent[:, 0].argsort()], 3) if len(recent) >= 200 else [recent]
+        parts = np.array_split(recent[recent[:, 0].argsort()], 5) if len(recent) >= 200 else [recent]
         means = np.array([part.mean(axis=0) for part in [recent, *parts]])
-        roots = np.array([1.3 * shape, *(_root(part, shape, 0.2 * len(part)) for part in parts)])
+        roots = np.array([1.3 * shape, *(0.9 * _root(part, shape, 0.15 * len(part)) for part in parts)])
     sizes = np.array([length, step, mixed if len(old.means) > 2 else 1.0])
     z_centre = record.z_b[start:stop].mean(axis=0)
     return path._replace(tuning=Tuning(centre, sizes, z_centre, size * shape, means, roots))

@@ -127,7 +127,7 @@ class ContagionTest:
     correlation, crisis: the path, and whether each day is in the crisis.
     """
 
-    method: str
+    test: str
     pair: tuple[Any, Any]
     statistic: float
     pvalue: float
@@ -145,7 +145,7 @@ class ContagionTest:
     def summary(self) -> Summary:
         facts = {
             "Crisis": "; ".join(f"{some([first])} to {some([last])}" for first, last in self._spells()),
-            "Test": self.method,
+            "Test": self.test,
             "Statistic": self.statistic,
             "p-value, for a rise": self.pvalue,
         }
@@ -156,7 +156,7 @@ class ContagionTest:
             )
         facts["Forbes-Rigobon adjusted correlation"] = self.adjusted
         title = f"Contagion from {self.pair[0]} to {self.pair[1]}"
-        return Summary(title, facts, [self.periods, self.changes.to_frame()], [_CAVEATS[self.method]])
+        return Summary(title, facts, [self.periods, self.changes.to_frame()], [_CAVEATS[self.test]])
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The path, its mean in and out of the crisis, and the crisis shaded."""
@@ -167,36 +167,36 @@ class ContagionTest:
             ax.axvspan(first, last, color=RED, alpha=0.12, linewidth=0)
         ax.set(
             ylabel="correlation",
-            title=f"{self.pair[0]} and {self.pair[1]}: p = {self.pvalue:.2g} ({self.method})",
+            title=f"{self.pair[0]} and {self.pair[1]}: p = {self.pvalue:.2g} ({self.test})",
         )
         return ax
 
     def __repr__(self) -> str:
-        return f"<ContagionTest {self.pair[0]} to {self.pair[1]}, {self.method}, p-value {self.pvalue:.3g}>"
+        return f"<ContagionTest {self.pair[0]} to {self.pair[1]}, {self.test}, p-value {self.pvalue:.3g}>"
 
 
 def contagion_test(
-    fit: Any, crisis: Any, method: str = "shift", *, pair: tuple[Any, Any] | None = None, level: float = 0.95
+    fit: Any, crisis: Any, test: str = "shift", *, pair: tuple[Any, Any] | None = None, level: float = 0.95
 ) -> ContagionTest:
     """Tests whether two markets' correlation was higher in a crisis.
 
     fit: the result of `DCC().fit` or `DCMSV().fit`.
     crisis: its first and last day, a list of such pairs, or the result of `date_crisis`.
-    method: "shift", which allows for the correlation's own drift; "t-test", as published; or "forbes-rigobon".
+    test: "shift", which allows for the correlation's own drift; "t-test", as published; or "forbes-rigobon".
     pair: the source and the other market. Needed if the fit has more than two.
     level: the coverage of the intervals.
     """
     from scipy.special import ndtri
 
-    check_choice("method", method, _CAVEATS)
+    check_choice("test", test, _CAVEATS)
     check_probability("level", level)
     returns, path, draws = _pair(fit, pair)
     periods, values = _periods(returns.index, crisis), returns.to_numpy()
     inside, shift = periods["crisis"], None
     adjusted, statistic, pvalue = _forbes_rigobon(values, inside)
-    if method == "t-test":
+    if test == "t-test":
         statistic, pvalue = _t_test(path.to_numpy(), inside)
-    elif method == "shift":
+    elif test == "shift":
         posterior = level_shift(monthly_correlations(returns, inside))
         shares = {"median": 0.5, "lower": (1 - level) / 2, "upper": (1 + level) / 2}
         shift = pd.Series({name: posterior.quantile(share) for name, share in shares.items()}, name="shift")
@@ -208,7 +208,7 @@ def contagion_test(
         _changes(table["mean"]),
         pd.Series(inside, path.index),
     )
-    return ContagionTest(method, names, statistic, pvalue, table, changes, adjusted, shift, level, path, days)
+    return ContagionTest(test, names, statistic, pvalue, table, changes, adjusted, shift, level, path, days)
 
 # %% ../../nbs/models/contagion.ipynb #f11b758b
 _CAVEATS = {

@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from ..core.plotting import axes
 from ..core.progress import progress
 from ..core.summary import Summary, estimates
 from ..data.markets import Markets, as_market_returns
+from ..data.simulation import SimulatedReturns
 from .dcc_likelihood import STEP, CorrelationStep, advance, differences, search
 from .newton import covariance, report_failure, standard_errors
 from .recursions import NORMAL, Recursion, RecursionFit
@@ -27,17 +28,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% auto #0
-__all__ = ['DCCSimulation', 'simulate_dcc', 'DCC', 'DCCFit']
+__all__ = ['simulate_dcc', 'DCC', 'DCCFit']
 
 # %% ../../nbs/models/dcc.ipynb #328074ad
-class DCCSimulation(NamedTuple):
-    """Simulated daily returns, with their true volatilities and correlations as `DCCFit` lays them out."""
-
-    returns: pd.DataFrame
-    volatility: pd.DataFrame
-    correlation: pd.DataFrame
-
-
 def simulate_dcc(
     days: int,
     correlation: Any = 0.5,
@@ -49,7 +42,7 @@ def simulate_dcc(
     corrected: bool = False,
     garch: tuple[float, float, float] = (2e-6, 0.08, 0.9),
     seed: Seed = None,
-) -> DCCSimulation:
+) -> SimulatedReturns:
     """Returns from a DCC-GARCH, on weekdays from 2000.
 
     correlation: the long-run correlation of two assets, or a matrix for more.
@@ -70,7 +63,7 @@ def simulate_dcc(
         advance(q, z[t] * scale if corrected else z[t], base, float(a), float(b), float(g))
     index = pd.bdate_range("2000-01-03", periods=days, name="date")
     volatility = pd.DataFrame(np.sqrt(h[:-1]), index, [f"asset{i + 1}" for i in range(len(s))])
-    return DCCSimulation(volatility * z, volatility, _by_pair(r, index, volatility.columns))
+    return SimulatedReturns(volatility * z, volatility, _by_pair(r, index, volatility.columns))
 
 # %% ../../nbs/models/dcc.ipynb #7828fb43
 def _simulation_targets(
@@ -273,7 +266,7 @@ class DCCFit:
         return pd.DataFrame(self._sd * np.sqrt(h), self.returns.index, self.returns.columns)
 
     @property
-    def standardised(self) -> pd.DataFrame:
+    def resid(self) -> pd.DataFrame:
         """The demeaned returns over their volatility."""
         return pd.DataFrame(self._step.z, self.returns.index, self.returns.columns, copy=True)
 

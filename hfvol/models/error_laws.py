@@ -61,7 +61,8 @@ def log_error_density(family: int, nu: float, alpha: float, z: Floats, out: Floa
     else:
         constant += (order - 1) * LOG2 + math.lgamma(order)
     for t in range(len(z)):
-        out[t] += constant + alpha * z[t] - order * fast_log(nu + z[t] * z[t] if family == STUDENT else psi)
+        tilt = alpha * (z[t] if abs(z[t]) < 1e10 else 0.0)
+        out[t] += constant + tilt - order * fast_log(nu + z[t] * z[t] if family == STUDENT else psi)
 
 # %% ../../nbs/models/error_laws.ipynb #266425de
 @fast_kernel

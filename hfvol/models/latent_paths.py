@@ -26,13 +26,15 @@ from hfvol.models.path_gaussian import (
     copy,
     dot,
     drive,
+    eliminate,
     factorise,
     locate,
     new_gaussian,
     new_point,
+    substitute,
     whiten,
 )
-from .special_functions import fast_exp
+from .special_functions import fast_exp, fast_normals
 
 # %% auto #0
 __all__ = []
@@ -92,36 +94,27 @@ def draw_knots(n: int, length: float, rng: np.random.Generator) -> Ints:
 @fast_kernel
 def draw_between(gauss: Gaussian, knots: Ints, h: Floats, noise: Floats, out: Floats) -> None:
     """Turns `out` from the linear term into a path that equals `h` at the knots. Zero `noise` gives the mean."""
-    ratios = np.empty(len(h))
-    for i in range(len(knots) - 1):
-        lo, hi = knots[i] + 1, knots[i + 1]
-        diagonal, band, x, z, ratio = (
-            gauss.bands[0, lo:],
-            gauss.bands[1, lo:],
-            out[lo:hi],
-            noise[lo:],
-            ratios[lo:],
-        )
-        taken, carried = 0.0, gauss.bands[1, lo - 1] * h[lo - 1] if lo else 0.0
-        for t in range(len(x)):
-            pivot, value = diagonal[t] - taken, x[t] - carried
-            taken, inverse = band[t] * band[t] / pivot, 1 / pivot
-            ratio[t], x[t] = band[t] * inverse, value * inverse + z[t] * np.sqrt(inverse)
-            carried = value * ratio[t]
-        value = 0.0
-        if hi < len(h):
-            out[hi] = value = h[hi]
-        for t in range(len(x) - 1, -1, -1):
-            x[t] = value = x[t] - ratio[t] * value
+    n, work = len(h), np.empty((3, len(h)))
+    band, inverse, ratio = work[0], work[1], work[2]
+    copy(band, gauss.bands[1])
+    for i in range(1, len(knots) - 1):  # cut each knot loose, and let it pull on its neighbours
+        at = knots[i]
+        if at > 0:
+            out[at - 1], band[at - 1] = out[at - 1] - band[at - 1] * h[at], 0.0
+        if at < n - 1:
+            out[at + 1], band[at] = out[at + 1] - band[at] * h[at], 0.0
+    eliminate(gauss.bands[0], band, out, inverse, ratio, out)
+    add(out, 1.0, noise)
+    substitute(inverse, ratio, out)
+    for i in range(1, len(knots) - 1):
+        out[knots[i]] = h[knots[i]]
 
 
 @kernel
 def propose_blocks(
     frame: Frame, gauss: Gaussian, now: Point, length: float, new: Point, rng: np.random.Generator
 ) -> Ints:
-    knots, noise = draw_knots(len(now.h), length, rng), np.empty(len(now.h))
-    for t in range(len(noise)):
-        noise[t] = rng.standard_normal()
+    knots, noise = draw_knots(len(now.h), length, rng), fast_normals(len(now.h), rng)
     copy(new.theta, now.theta)
     copy(new.b, now.b)
     linear_term(frame, gauss, now.b, new.h)
@@ -131,29 +124,37 @@ def propose_blocks(
 
 # %% ../../nbs/models/latent_paths.ipynb #08f96552
 @fast_kernel
-def _add_errors(terms: Floats, point: Point, sign: float, out: Floats) -> None:
-    g, r, A, B, C = terms[0], terms[1], terms[2], terms[3], terms[4]
-    level, shock, loglik = point.level, point.shock, point.loglik
-    for t in range(len(out)):
-        v, e = level[t], shock[t]
-        out[t] += sign * (loglik[t] - v * (g[t] - 0.5 * A[t] * v - B[t] * e) - e * (r[t] - 0.5 * C[t] * e))
+def _total(values: Floats) -> float:
+    total = 0.0
+    for t in range(len(values)):
+        total += values[t]
+    return total
 
 
-@kernel
+@fast_kernel
+def _error(terms: Floats, t: int, level: float, shock: float, loglik: float) -> float:
+    g, r, A, B, C = terms[0, t], terms[1, t], terms[2, t], terms[3, t], terms[4, t]
+    return float(loglik - level * (g - 0.5 * A * level - B * shock) - shock * (r - 0.5 * C * shock))
+
+
+@fast_kernel
 def accept_blocks(gauss: Gaussian, knots: Ints, now: Point, new: Point, rng: np.random.Generator) -> float:
     """Moves `now` to `new` in the blocks that are accepted, and returns their share of the path."""
-    change, moved = np.zeros(len(now.level)), 0
-    _add_errors(gauss.terms, new, 1.0, change)
-    _add_errors(gauss.terms, now, -1.0, change)
+    terms, change, moved = gauss.terms, np.empty(len(now.level)), 0
+    h, level, shock, loglik = now.h, now.level, now.shock, now.loglik
+    new_h, new_level, new_shock, new_loglik = new.h, new.level, new.shock, new.loglik
+    for t in range(len(change)):
+        after = _error(terms, t, new_level[t], new_shock[t], new_loglik[t])
+        change[t] = after - _error(terms, t, level[t], shock[t], loglik[t])
     for i in range(len(knots) - 1):
         lo, hi = max(knots[i], 0), knots[i + 1]
-        if change[lo:hi].sum() > -rng.standard_exponential():
+        if _total(change[lo:hi]) > -rng.standard_exponential():
             moved += hi - lo
-            copy(now.h[lo:hi], new.h[lo:hi])
-            copy(now.level[lo:hi], new.level[lo:hi])
-            copy(now.shock[lo:hi], new.shock[lo:hi])
-            copy(now.loglik[lo:hi], new.loglik[lo:hi])
-    return float(moved / len(now.h))
+            copy(h[lo:hi], new_h[lo:hi])
+            copy(level[lo:hi], new_level[lo:hi])
+            copy(shock[lo:hi], new_shock[lo:hi])
+            copy(loglik[lo:hi], new_loglik[lo:hi])
+    return float(moved / len(h))
 
 # %% ../../nbs/models/latent_paths.ipynb #cf7ce5a6
 _DEGREES = 6.0
@@ -260,7 +261,7 @@ def sweeps(
     log_density(data, now)
     expand(data, now.theta, tuning.centre, gauss.terms)
     assemble(frame, now.theta, tuning.centre, gauss)
-    log_det = factorise(frame, gauss)
+    log_det, trusted = factorise(frame, gauss), len(tuning.means) > 2 and tuning.sizes[2] > 0.4
 
     for i in range(start, stop):
         knots = propose_blocks(frame, gauss, now, tuning.sizes[0], new, rng)
@@ -269,16 +270,18 @@ def sweeps(
 
         whiten(frame, gauss, now, z_h, z_b)
         height = log_joint(frame, now) + log_prior(data, now.theta) - log_det
-        for move in range(3):  # the coefficients, the mixture, the random walk
+        walks = not trusted or rng.random() < 0.25
+        if not walks and i > 0:
+            record.stats[i, 5] = record.stats[i - 1, 5]  # the outcome of the latest walk
+        for move in range(3):  # the coefficients, the mixture, and the random walk or the mixture again
             proposed, new_det = gauss, log_det
             if move == 0:
                 copy(new.theta, now.theta)
                 log_ratio = propose_coefficients(tuning, z_b, z_new, rng)
             else:
                 copy(z_new, z_b)
-                log_ratio = propose_theta(
-                    tuning, move == 1 and len(tuning.means) > 0, now.theta, new.theta, rng
-                )
+                afresh = len(tuning.means) > 0 and (move == 1 or not walks)
+                log_ratio = propose_theta(tuning, afresh, now.theta, new.theta, rng)
                 if not log_prior(data, new.theta) > -math.inf:
                     continue
                 drive(frame, math.tanh(new.theta[0]), other.driven)
@@ -293,7 +296,8 @@ def sweeps(
                 now, new, z_b, z_new, height, log_det = new, now, z_new, z_b, new_height, new_det
                 if move > 0:
                     gauss, other = other, gauss
-                record.stats[i, 3 + move] = 1.0
+                if move < 2 or walks:
+                    record.stats[i, 3 + move] = 1.0
         copy(record.z_b[i], z_b)
         note(record, i, now, gauss.driven, show(data, now))
     copy(path.theta, now.theta)

@@ -12,7 +12,6 @@ import numpy as np
 
 from ..core.checks import Floats, Ints
 from ..core.compilation import fast_kernel, kernel
-from .special_functions import fast_log
 
 # %% auto #0
 __all__ = []
@@ -174,7 +173,43 @@ def assemble(frame: Frame, theta: Floats, centre: Centre, gauss: Gaussian) -> No
         gauss.corner[j, j] += frame.precision[j]
         gauss.corner[k, j] = dot(g[lo:hi], m) + frame.precision[j] * frame.mean[j]
 
-# %% ../../nbs/models/path_gaussian.ipynb #7dda2727
+# %% ../../nbs/models/path_gaussian.ipynb #4f613368
+@fast_kernel
+def eliminate(
+    diagonal: Floats, band: Floats, linear: Floats, inverse: Floats, ratio: Floats, f: Floats
+) -> float:
+    """Writes 1 / L's diagonal, L's band over its diagonal, and L⁻¹ `linear`. Returns log |L|."""
+    before = coupling = carried = total = 0.0
+    minor = 1.0
+    for t in range(len(diagonal)):
+        before, minor = minor, diagonal[t] * minor - coupling * before
+        share, value, beside = before / minor, linear[t] - carried, band[t]
+        inverse[t], ratio[t], f[t] = share, beside * share, value
+        coupling, carried = beside * beside, value * (beside * share)
+        if not 1e-150 < minor < 1e150:
+            total, before, minor = total + np.log(minor), share, 1.0
+    for t in range(len(diagonal)):
+        inverse[t] = np.sqrt(inverse[t])
+        f[t] *= inverse[t]
+    return float(total + np.log(minor)) / 2
+
+
+@fast_kernel
+def substitute(inverse: Floats, ratio: Floats, x: Floats) -> None:
+    """Replaces `x` by L'⁻¹x."""
+    n, value = len(x), 0.0
+    for t in range(n // 2):
+        i, j = (
+            np.uint64(n - 1 - 2 * t),
+            np.uint64(n - 2 - 2 * t),
+        )  # unsigned, to spare the test for a negative index
+        a, b, r, s = x[i] * inverse[i], x[j] * inverse[j], ratio[i], ratio[j]
+        x[i], value = a - r * value, (b - s * a) + (s * r) * value
+        x[j] = value
+    if n % 2:
+        x[0] = x[0] * inverse[0] - ratio[0] * value
+
+# %% ../../nbs/models/path_gaussian.ipynb #8d95cd17
 @kernel
 def cholesky(corner: Floats) -> float:
     """Replaces a precision, with its linear term below it, by its factor R and R⁻¹c. Returns log |R|."""
@@ -191,18 +226,8 @@ def cholesky(corner: Floats) -> float:
 def factorise(frame: Frame, gauss: Gaussian) -> float:
     """Factorises P, and returns the log determinant of the factor."""
     k, n = frame.x.shape
-    diagonal, band, inverse, ratio = gauss.bands[0], gauss.bands[1], gauss.bands[2], gauss.bands[3]
-    linear, f = gauss.border[k], gauss.solved[k]
-    taken = carried = total = 0.0
-    for t in range(n + 1):
-        pivot, value = diagonal[t] - taken, linear[t] - carried
-        taken = band[t] * band[t] / pivot
-        inverse[t], f[t], carried = pivot, value, value * (band[t] / pivot)
-    for t in range(n + 1):
-        pivot = inverse[t]
-        total += 0.5 * fast_log(pivot)
-        ratio[t], inverse[t] = band[t] / pivot, 1 / np.sqrt(pivot)
-        f[t] *= inverse[t]
+    inverse, ratio, f = gauss.bands[2], gauss.bands[3], gauss.solved[k]
+    total = eliminate(gauss.bands[0], gauss.bands[1], gauss.border[k], inverse, ratio, f)
     for j in range(k):
         lo, hi, carried = frame.first[j], frame.last[j] + 1, 0.0
         row, out, own_ratio, own_inverse = (
@@ -211,9 +236,15 @@ def factorise(frame: Frame, gauss: Gaussian) -> float:
             ratio[lo:],
             inverse[lo:],
         )
-        for t in range(len(row)):
-            value = row[t] - carried
-            out[t], carried = value * own_inverse[t], value * own_ratio[t]
+        for t in range(len(row) // 2):
+            u, v = np.uint64(2 * t), np.uint64(2 * t + 1)
+            a, b, r, s = row[u], row[v], own_ratio[u], own_ratio[v]
+            b -= r * a
+            out[u], out[v] = (a - carried) * own_inverse[u], (b + r * carried) * own_inverse[v]
+            carried = s * b + (s * r) * carried
+        if len(row) % 2:
+            value = row[-1] - carried
+            gauss.solved[j, hi - 1], carried = value * inverse[hi - 1], value * ratio[hi - 1]
         while hi <= n and abs(carried) > 1e-12:
             gauss.solved[j, hi], carried, hi = -carried * inverse[hi], -carried * ratio[hi], hi + 1
         gauss.reach[j] = hi
@@ -262,7 +293,4 @@ def colour(frame: Frame, gauss: Gaussian, z_h: Floats, z_b: Floats, point: Point
     for j in range(len(z_b)):
         lo, hi = frame.first[j], gauss.reach[j]
         add(h[lo:hi], -point.b[j], gauss.solved[j, lo:hi])
-    value = 0.0
-    for t in range(len(h) - 1, -1, -1):
-        i = np.uint64(t)  # spares the test for a negative index
-        h[i] = value = h[i] * inverse[i] - ratio[i] * value
+    substitute(inverse, ratio, h)

@@ -110,7 +110,7 @@ def build_idata(
     }
     return arviz().InferenceData(**datasets)
 
-# %% ../../nbs/models/posterior.ipynb #a8238bc9
+# %% ../../nbs/models/posterior.ipynb #f8e0b4d6
 def likelihood_groups(record: Record, seen: Bools, shift: Floats) -> dict[str, dict[str, Any]]:
     """The likelihood's parts of an `idata`. `shift` turns each log-likelihood into the user's units."""
     mean, squares, likelihood = record.sums[:, 4:].mean(axis=0) / record.theta.shape[1]
@@ -127,9 +127,19 @@ def likelihood_groups(record: Record, seen: Bools, shift: Floats) -> dict[str, d
         "sample_stats": {"loglik": ("chain draw", record.stats[..., 1] + shift[seen].sum())},
     }
 
+# %% ../../nbs/models/posterior.ipynb #7c89cf70
+def _leave_one_out(draws: Any) -> tuple[Floats, Floats]:
+    """From log-likelihoods, draws × observations, each observation's score and Pareto shape."""
+    from scipy.special import logsumexp
 
-def _criterion(name: str, elpd: Floats, penalty: float) -> pd.Series:
-    return pd.Series({name: -2 * elpd.sum(), "se": 2 * np.sqrt(len(elpd) * elpd.var()), f"p_{name}": penalty})
+    elpd, shapes = [], []
+    for at in range(0, draws.shape[1], 2000):
+        loglik = np.array(draws[:, at : at + 2000].T, float, order="C")
+        with np.errstate(all="ignore"):
+            weights, shape = arviz().psislw(-loglik)
+        elpd.append(logsumexp(weights + loglik, axis=1))
+        shapes.append(shape)
+    return np.concatenate(elpd), np.concatenate(shapes)
 
 # %% ../../nbs/models/posterior.ipynb #1eead7fd
 def diagnose(draws: Floats) -> dict[str, float]:
@@ -249,30 +259,28 @@ class PosteriorFit:
                 f"and the effective size down to {table['ess'].min():.0f}. Raise draws and tune, and see plot_trace().",
             )
 
+    def _score(self, criterion: str) -> tuple[Floats, pd.Series]:
+        """Each observation's expected log predictive density, and the criterion that sums them."""
+        moments = self.idata.moments[["lppd", "loglik_variance"]].dropna("time")
+        lppd, extra = moments["lppd"].to_numpy(), {}
+        if criterion == "waic":
+            elpd = lppd - moments["loglik_variance"].to_numpy()
+        else:
+            elpd, shapes = _leave_one_out(self._draws("returns", "log_likelihood"))
+            extra = {"unreliable": (shapes > 0.7).sum()}
+        se, penalty = 2 * np.sqrt(len(elpd) * elpd.var()), (lppd - elpd).sum()
+        return elpd, pd.Series({criterion: -2 * elpd.sum(), "se": se, f"p_{criterion}": penalty, **extra})
+
     def waic(self) -> pd.Series:
         """WAIC on the deviance scale (lower is better), its standard error and its effective parameters."""
-        moments = self.idata.moments[["lppd", "loglik_variance"]].dropna("time")
-        penalty = moments["loglik_variance"].to_numpy()
-        return _criterion("waic", moments["lppd"].to_numpy() - penalty, penalty.sum())
+        return self._score("waic")[1]
 
     def loo(self) -> pd.Series:
         """Pareto-smoothed leave-one-out, like `waic`, from the thinned draws.
 
         `unreliable` counts the observations whose Pareto shape is over 0.7, where the estimate cannot be trusted.
         """
-        from scipy.special import logsumexp
-
-        draws, elpd, shapes = self._draws("returns", "log_likelihood"), [], []
-        for at in range(0, self.nobs, 2000):
-            loglik = np.array(draws[:, at : at + 2000].T, float, order="C")
-            with np.errstate(all="ignore"):
-                weights, shape = arviz().psislw(-loglik)
-            elpd.append(logsumexp(weights + loglik, axis=1))
-            shapes.append(shape)
-        total = np.concatenate(elpd)
-        result = _criterion("loo", total, float(self.idata.moments["lppd"].sum()) - total.sum())
-        result["unreliable"] = (np.concatenate(shapes) > 0.7).sum()
-        return result
+        return self._score("loo")[1]
 
     def _summary(self, facts: Mapping[str, object], level: float) -> Summary:
         rows = {k: [v.mean(), v.std(ddof=1), *interval(v.ravel(), level)] for k, v in self._scalars().items()}

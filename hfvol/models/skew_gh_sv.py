@@ -33,7 +33,7 @@ from hfvol.models.posterior import (
 from .pymc_models import sv_model
 from .sv_forecasts import error_size, future_values, run_ahead, tail_risk
 from .sv_gibbs import GIBBS_SAMPLERS, gibbs_sweeps
-from .sv_sample import Sample, check_collapse, make_sample
+from .sv_sample import Sample, check_collapse, make_samples
 from .sv_sweep import SVPriors, joint_sweeps, make_returns, start_sv
 
 if TYPE_CHECKING:
@@ -85,10 +85,8 @@ class SV:
         return f"SV ({', '.join(parts)})"
 
     def _sample(self, returns: Data, regressors: Any, state_regressors: Any, zeros: str) -> Sample:
-        check_choice("zeros", zeros, ("keep", "missing"))
-        return make_sample(
-            returns, self.seasonality, self.curves == "separate", zeros, regressors, state_regressors
-        )
+        separate = self.curves == "separate"
+        return make_samples(returns, [self.seasonality], separate, zeros, regressors, state_regressors)[0]
 
     def fit(
         self,
@@ -115,7 +113,9 @@ class SV:
         sampler: "joint", or the slower "block", "block+scale", "interweaving" or "interweaving+scale".
         """
         sample = self._sample(returns, regressors, state_regressors, zeros)
-        return self._fit(sample, draws, tune, chains, paths, sampler, seed)
+        fit = self._fit(sample, draws, tune, chains, paths, sampler, seed)
+        fit._report_convergence(self.name)
+        return fit
 
     def _fit(
         self, sample: Sample, draws: int, tune: int, chains: int, paths: int | None, sampler: str, seed: Seed
@@ -141,9 +141,7 @@ class SV:
         (record,) = run_chains(start, len(data.y), draws, tune, chains, paths, seed, self.name)
         lowest = sample.scale * record.kept[:, -1, 0].min(axis=0)
         check_collapse(sample.returns, lowest, "the returns", "Pass zeros='missing', or sample less often.")
-        fit = SVFit(self, _idata(self, sample, record, tune=tune, sampler=sampler))
-        fit._report_convergence(self.name)
-        return fit
+        return SVFit(self, _idata(self, sample, record, tune=tune, sampler=sampler))
 
     def to_pymc(
         self, returns: Data, *, regressors: Any = None, state_regressors: Any = None, zeros: str = "keep"
@@ -280,7 +278,7 @@ class SVFit(PosteriorFit):
         )
 
     def forecast(
-        self, horizon: int = 1, *, level: float = 0.9, regressors: Any = None, state_regressors: Any = None,
+        self, horizon: int = 1, level: float = 0.9, *, regressors: Any = None, state_regressors: Any = None,
         draws: int = 20_000, seed: Seed = 0,
     ) -> pd.DataFrame:  # fmt: skip
         """For each of the next `horizon` returns, its expected variance with an interval, and expected volatility."""

@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,11 +21,12 @@ from hfvol.core.checks import (
     check_size,
 )
 from ..core.errors import DataError, count, some
+from ..data.simulation import SimulatedReturns
 from .error_laws import LAWS, NORMAL, STUDENT, draw_errors
 from .sv_sample import bernstein
 
 # %% auto #0
-__all__ = ['SimulatedReturns', 'simulate_sv']
+__all__ = ['simulate_sv']
 
 # %% ../../nbs/models/sv_forecasts.ipynb #2cac1543
 def check_autoregression(names: tuple[str, str], phi: Any, size: Any) -> None:
@@ -50,18 +50,9 @@ def error_size(family: int, nu: Any, slope: Any) -> Any:
     return np.sqrt((nu / (nu - 2) if family == STUDENT else 1) + slope**2)
 
 # %% ../../nbs/models/sv_forecasts.ipynb #2f759295
-@dataclass(frozen=True, eq=False)
-class SimulatedReturns:
-    """Simulated returns, with their true volatility and, for two markets, their true correlation."""
-
-    returns: pd.Series | pd.DataFrame
-    volatility: pd.Series | pd.DataFrame
-    correlation: pd.Series | None = None
-
-
 def simulate_sv(
     days: int,
-    intervals: int | None = None,
+    n: int | None = None,
     errors: str = "normal",
     *,
     beta: float | Sequence[float] = -4.5,
@@ -72,24 +63,24 @@ def simulate_sv(
     alpha: float = 0.0,
     seed: Seed = None,
 ) -> SimulatedReturns:
-    """Returns from the model of `SV`: a Series of daily ones or, with `intervals`, a table of sessions from 09:30 to 16:00.
+    """Returns from the model of `SV`: a Series of daily ones or, with `n` a day, a table of sessions from 09:30 to 16:00.
 
     beta: the mean log scale of a return, or the coefficients of a Bernstein curve over the session.
     phi, tau, gamma, nu, alpha: as in `SV`. Normal errors ignore `nu`.
     """
     check_count("days", days)
-    check_count("intervals", 1 if intervals is None else intervals)
+    check_count("n", 1 if n is None else n)
     check_choice("errors", errors, LAWS)
     check_autoregression(("phi", "tau"), phi, tau)
-    (family, skewed), curve, width = LAWS[errors], as_floats(beta, "beta").ravel(), intervals or 1
+    (family, skewed), curve, width = LAWS[errors], as_floats(beta, "beta").ravel(), n or 1
     if not np.isfinite(as_floats([*curve, gamma, alpha], "beta, gamma and alpha")).all() or not curve.size:
         raise DataError("beta, gamma and alpha must be finite numbers.")
     if family != NORMAL and not 2 < nu < np.inf:
         raise DataError(f"nu must be above 2, not {nu!r}.")
     if alpha and not skewed:
         raise DataError(f"errors={errors!r} has no skew. Leave alpha out, or choose 'skew-t' or 'skew-vg'.")
-    if len(curve) > 1 and intervals is None:
-        raise DataError("A seasonal curve needs intervals, the number of returns in a day.")
+    if len(curve) > 1 and n is None:
+        raise DataError("A seasonal curve needs n, the number of returns in a day.")
 
     rng, v = np.random.default_rng(seed), np.arange(1, width + 1) / width
     h, eta = draw_autoregression(phi, tau, days * width, rng)
@@ -99,7 +90,7 @@ def simulate_sv(
         scale * error_size(family, nu, gamma * tau),
     )
     dates = business_days(days)
-    if intervals is None:
+    if n is None:
         return SimulatedReturns(
             pd.Series(both[0], dates, name="returns"), pd.Series(both[1], dates, name="volatility")
         )

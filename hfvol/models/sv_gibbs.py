@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 
+import numba
 import numpy as np
 
 from ..core.checks import Floats
@@ -47,6 +48,9 @@ from .sv_sweep import Returns, complete_terms, log_density, log_prior, unpack, v
 __all__ = []
 
 # %% ../../nbs/models/sv_gibbs.ipynb #178ad3bf
+_step = numba.njit(inline="always")  # compiled once, within the sweep, and not also on its own
+
+
 @kernel
 def _errors(data: Returns, point: Point) -> Floats:
     """ε - γη."""
@@ -56,7 +60,7 @@ def _errors(data: Returns, point: Point) -> Floats:
     return z
 
 
-@kernel
+@_step
 def _draw_scales(data: Returns, point: Point, rescale: bool, delta: Floats, rng: np.random.Generator) -> None:
     (_, nu, alpha), z = unpack(data, point.theta), _errors(data, point)
     orders = psis = chis = 0.0
@@ -112,7 +116,7 @@ def _log_likelihood(data: Returns, delta: Floats, point: Point) -> None:
         point.loglik[t] = data.seen[t] * (-point.level[t] - 0.5 * (z[t] - alpha * delta[t]) ** 2 / delta[t])
 
 
-@kernel
+@_step
 def _draw_path(
     data: Returns,
     delta: Floats,
@@ -139,7 +143,7 @@ def _draw_path(
     return accept_blocks(gauss, knots, now, new, rng)
 
 # %% ../../nbs/models/sv_gibbs.ipynb #eb080279
-@kernel
+@_step
 def _draw_coefficients(
     data: Returns,
     delta: Floats,
@@ -172,7 +176,7 @@ def _draw_coefficients(
     return bool(accepted)
 
 # %% ../../nbs/models/sv_gibbs.ipynb #99bbaf76
-@kernel
+@_step
 def _interweave(
     data: Returns, delta: Floats, frame: Frame, gauss: Gaussian, now: Point, rng: np.random.Generator
 ) -> None:
@@ -205,7 +209,7 @@ def _log_natural_prior(data: Returns, theta: Floats) -> float:
     return log_prior(data, theta) - jacobian + 2 * math.log(math.cosh(theta[0]))
 
 
-@kernel
+@_step
 def _draw_parameter(
     which: int, whole: bool, data: Returns, delta: Floats, frame: Frame, driven: Floats, now: Point,
     rng: np.random.Generator,

@@ -5,7 +5,7 @@
 # %% ../../nbs/models/sv_sample.ipynb #d7f358f9
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Bools, Data, Floats, Ints, as_floats, as_returns, as_series
+from ..core.checks import Bools, Data, Floats, Ints, as_floats, as_returns, as_series, check_choice
 from ..core.errors import DataError, HfvolWarning, MissingValueWarning, count, some, warn
 
 # %% auto #0
-__all__ = ['ZeroReturnWarning']
+__all__ = ['ExactZerosWarning']
 
 # %% ../../nbs/models/sv_sample.ipynb #a0e7dfae
 def bernstein(order: int, v: Floats) -> Floats:
@@ -130,7 +130,7 @@ def _regressors(given: Any, stamps: pd.Index, table: pd.DataFrame | None, kept: 
     return pd.DataFrame(columns, stamps, dtype=float)
 
 # %% ../../nbs/models/sv_sample.ipynb #89c20bde
-class ZeroReturnWarning(HfvolWarning):
+class ExactZerosWarning(HfvolWarning):
     """Returns of exactly zero were taken at face value, or left out."""
 
 # %% ../../nbs/models/sv_sample.ipynb #bb21e8dc
@@ -156,7 +156,7 @@ def check_returns(returns: pd.Series, what: str, zeros: str = "keep") -> pd.Seri
     if number := int((seen == 0).sum()):
         fate = "taken at face value" if zeros == "keep" else "treated as missing"
         warn(
-            ZeroReturnWarning,
+            ExactZerosWarning,
             f"Found {count(number, 'exact zero')} in {what} ({number / len(seen):.1%}), {fate}.",
         )
     return returns if zeros == "keep" else returns.mask(returns == 0)
@@ -225,9 +225,16 @@ def _by_time_of_day(series: pd.Series) -> tuple[pd.DataFrame, Ints, Ints]:
     return pd.DataFrame(index=days, columns=times, dtype=float), day, column
 
 
-def make_sample(
-    returns: Data, order: int | None, separate: bool, zeros: str, regressors: Any, state_regressors: Any
-) -> Sample:
+def make_samples(
+    returns: Data,
+    orders: Sequence[int | None],
+    separate: bool,
+    zeros: str,
+    regressors: Any,
+    state_regressors: Any,
+) -> list[Sample]:
+    """A sample for each seasonal order."""
+    check_choice("zeros", zeros, ("keep", "missing"))
     table, kept = None, np.ones((0, 0), bool)
     if np.ndim(returns) == 2 and np.shape(returns)[1] > 1:
         values, days = as_returns(returns)
@@ -256,14 +263,13 @@ def make_sample(
             np.arange(len(series)),
             np.zeros(len(series), np.int64),
         )
-        if order is not None:
+        if any(order is not None for order in orders):
             grid, day, column = _by_time_of_day(series)
     series = check_returns(series, "the returns", zeros)
     hours = grid.columns.total_seconds() / 3600 if isinstance(grid.columns, pd.TimedeltaIndex) else None
-    return Sample(
-        series.rename("returns"),
-        *_curves(grid, day, column, order, separate),
-        np.asarray(column if hours is None else hours[column], float),
-        _regressors(regressors, series.index, table, kept),
-        _regressors(state_regressors, series.index, table, kept),
+    clock = np.asarray(column if hours is None else hours[column], float)
+    direct, driving = (
+        _regressors(given, series.index, table, kept) for given in (regressors, state_regressors)
     )
+    curves = [_curves(grid, day, column, order, separate) for order in orders]
+    return [Sample(series.rename("returns"), *curve, clock, direct, driving) for curve in curves]

@@ -145,7 +145,8 @@ def log_density(data: Returns, point: Point) -> None:
     else:
         log_error_density(data.family, nu, alpha, z, out)
     for t in range(len(y)):
-        out[t] = seen[t] * (out[t] - level[t])
+        floored = level[t] if level[t] > -300 else -300.0  # further down, z² overflows and stops pulling back
+        out[t] = seen[t] * (out[t] - floored)
 
 # %% ../../nbs/models/sv_sweep.ipynb #eb779316
 @fast_kernel
@@ -220,7 +221,7 @@ def _draw_noise(data: Returns, path: Path, rng: np.random.Generator) -> None:
 def joint_sweeps(
     data: Returns, path: Path, record: Record, start: int, stop: int, rng: np.random.Generator
 ) -> None:
-    rounds = 0 if data.family == NORMAL else min(max(int((0.6 - path.tuning.sizes[2]) / 0.12), 0), 3)
+    rounds = 0 if data.family == NORMAL else min(max(int((0.5 - path.tuning.sizes[2]) / 0.08), 0), 3)
     given = Returns(
         data.y, data.seen, np.empty(len(data.y)), data.family, data.leverage, data.skewed, data.priors
     )
