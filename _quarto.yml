@@ -112,6 +112,7 @@ website:
           - nbs/models/sv_gibbs.ipynb
           - nbs/models/sv_forecasts.ipynb
           - nbs/models/posterior.ipynb
+          - nbs/models/pointwise.ipynb
           - nbs/models/pymc_models.ipynb
       - section: Contagion
         contents:

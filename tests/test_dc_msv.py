@@ -1,3 +1,4 @@
+import pathlib
 import pickle
 import warnings
 
@@ -39,7 +40,7 @@ def short(made):
 # Geweke's (2004) test. Each replicate starts from the prior, and alternates between new returns and one sweep. If the
 # sweep leaves the posterior unchanged, the replicates end as independent draws of the prior.
 
-DAYS, LEAD, REPLICATES, SWEEPS, SIZE = 10, 2, 1000, 12, 1e-4
+DAYS, LEAD, REPLICATES, SWEEPS, SIZE = 10, 2, 2000, 12, 1e-4
 INDEX = np.cos(np.arange(LEAD + DAYS))
 SIZES = {"inverse": ("inverse-gamma", 3, 0.8), "half": ("half-normal", 0.7)}
 MEANS, SDS = np.array([[0.2, 0.3], [-0.1, 0], [1.5, 0]]), np.array([[0.7, 0.4], [0.7, 0], [0.8, 0]])
@@ -125,8 +126,8 @@ def test_gewekes_test_fails_on_a_likelihood_that_is_slightly_wrong():
 
 def test_the_posterior_agrees_with_pymc():
     import arviz as az
+    import nutpie
 
-    nutpie = pytest.importorskip("nutpie")
     made = hf.simulate_dcmsv(60, mu=(0, -3), phi=(0.9, 0.6), sigma=0.3, gamma=(0, 0.4), sigma_q=0.3, seed=2)
     priors = hf.DCMSVPriors(
         mu=(0.2, 1), phi=(12, 4), sigma=("inverse-gamma", 5, 0.4), gamma=(0.3, 0.3), psi=(12, 3),
@@ -286,6 +287,21 @@ def test_a_saved_fit_opens_as_it_was(short, tmp_path, form):
         pd.testing.assert_frame_equal(again.volatility, fit.volatility)
         pd.testing.assert_frame_equal(again.forecast(3, draws=100), fit.forecast(3, draws=100))
         assert str(again.summary()) == str(fit.summary())
+
+
+def test_a_file_of_format_1_still_opens():
+    """Never write this file again. It is a fit to `simulate_dcmsv(60, gamma=(0.3, 0), phi=0.6, seed=1)`."""
+    import arviz as az
+
+    file = pathlib.Path(__file__).parent / "stored/dc_msv_format_1.nc"
+    fit, raw = hf.load_posterior(file), az.from_netcdf(file)
+    assert fit.model == hf.DCMSV(priors=hf.DCMSVPriors(sigma_q=("half-normal", 0.1)))
+    assert fit.returns.shape == (60, 2) and list(fit.implied) == ["market1"]
+    assert_allclose(fit.params["gamma[market1]"], raw.posterior["gamma"].mean())
+    assert_array_equal(fit.correlation["mean"], raw.moments["correlation"])
+    assert_allclose(fit.dic()["deviance"], -2 * raw.sample_stats["loglik"].mean())
+    assert_allclose(fit.forecast()["variance[market2]"], np.exp(raw.next_state["h"][..., 1]).mean())
+    assert "WAIC" in str(fit.summary()) and len(fit.plot_volatility().lines) == 2
 
 
 def test_the_contagion_test_reads_the_posterior(fit):

@@ -49,19 +49,20 @@ def assert_recovers(fit, truth):
 
 
 def assert_same_posterior(ours, theirs, names):
-    """Means and standard deviations agree within four Monte Carlo errors."""
+    """Means and variances agree within four Monte Carlo errors."""
     for name in names:
         a, b = ours.posterior[name].to_numpy().squeeze(), theirs.posterior[name].to_numpy().squeeze()
-        for method, statistic in ("mean", np.mean), ("sd", np.std):
-            error = np.hypot(az.mcse(a, method=method), az.mcse(b, method=method))
-            assert abs(statistic(a) - statistic(b)) < 4 * error, (name, method)
+        for power in (1, 2):
+            u, v = (a - a.mean()) ** power, (b - a.mean()) ** power
+            assert abs(u.mean() - v.mean()) < 4 * np.hypot(az.mcse(u), az.mcse(v)), (name, power)
 
 
 # Other samplers
 
 
-@pytest.mark.parametrize("name", ["svsample", "svtsample", "svlsample", "svtlsample"])
+@pytest.mark.parametrize("name", ["svsample", "svtsample", "svlsample"])
 def test_agrees_with_stochvol(shared, name):
+    """With t errors and leverage together the two models differ: stochvol scales the leverage term too."""
     folder, heavy, leverage = shared / "reference/stochvol", "t" in name, name.endswith("lsample")
     y = pd.read_csv(folder / "eurjpy_returns.csv.gz", index_col="date", parse_dates=True)["y"]
     theirs = pd.read_csv(folder / "posterior.csv", index_col=["model", "corrected", "parameter"])
@@ -72,34 +73,27 @@ def test_agrees_with_stochvol(shared, name):
     spread = draws["nu"] / (draws["nu"] - 2) if heavy else 1
     slope = draws.get("gamma", 0) * draws["tau"]
     draws |= {"mu": 2 * draws["beta"] + np.log(spread + slope**2), "sigma": 2 * draws["tau"]}
-    if heavy and leverage:
-        # The two models differ here: stochvol's leverage acts through the error's normal part, and so is scaled
-        # with it. They share the return's correlation with the next shock, to first order.
-        half = draws["nu"] / 2
-        root = np.exp(special.gammaln(half - 0.5) - special.gammaln(half)) * np.sqrt(half - 1)
-        draws["rho"] = slope / np.sqrt(spread + slope**2) / root
     for key, row in theirs.iterrows():
-        allowed = 0.25 * row["sd"] if heavy and leverage else 4 * np.hypot(row["mcse"], az.mcse(draws[key]))
+        allowed = 4 * np.hypot(row["mcse"], az.mcse(draws[key]))
         assert abs(draws[key].mean() - row["mean"]) < allowed, key
         assert_allclose(np.ptp(np.quantile(draws[key], [0.05, 0.95])), row["q95"] - row["q05"], rtol=0.12)
 
     path = pd.read_csv(folder / "latent_h.csv.gz")
     log_variance = 2 * np.log(fit.idata.paths["volatility"])
     gaps = (log_variance.mean(["chain", "draw"]).to_numpy() - path[f"{name}_mean"]) / path[f"{name}_sd"]
-    assert np.sqrt((gaps**2).mean()) < (0.15 if heavy and leverage else 0.06)  # 1,000 paths leave 0.03
+    assert np.sqrt((gaps**2).mean()) < 0.06  # 1,000 paths leave 0.03
     assert_allclose(log_variance.std(["chain", "draw"]).mean(), path[f"{name}_sd"].mean(), rtol=0.03)
 
 
 def test_agrees_with_pymc():
-    import pymc as pm
+    import nutpie
 
     y = hf.simulate_sv(60, errors="t", phi=0.8, tau=0.3, gamma=-2, seed=2).returns
     model = hf.SV("t", leverage=True)
-    with model.to_pymc(y):
-        theirs = pm.sample(
-            1000, tune=400, chains=2, cores=1, random_seed=1, progressbar=False, compute_convergence_checks=False,
-            target_accept=0.9, var_names=["beta", "phi", "tau", "rho", "nu"],
-        )  # fmt: skip
+    compiled = nutpie.compile_pymc_model(model.to_pymc(y))
+    theirs = nutpie.sample(
+        compiled, draws=3000, tune=500, chains=1, seed=1, target_accept=0.9, progress_bar=False
+    )
     assert_same_posterior(model.fit(y, draws=4000, seed=1).idata, theirs, ["beta", "phi", "tau", "rho", "nu"])
 
 
@@ -186,7 +180,7 @@ def test_the_gibbs_samplers_agree_with_the_default():
 )
 def test_waic_picks_the_true_family(errors, truth):
     y = hf.simulate_sv(2000, errors=errors, phi=0.98, tau=0.05, **truth, seed=4).returns
-    race = hf.compare_sv(y, draws=300, tune=300, chains=1, seed=1)
+    race = hf.compare_sv(y, draws=400, chains=1, seed=1)
     # A skewed law contains its symmetric one, so the two may tie.
     assert race.best.model.errors in (errors, f"skew-{errors}")
     assert race.table["difference"][errors].item() < 4
@@ -209,12 +203,27 @@ def test_scores_agree_with_arviz(daily):
     assert_allclose(fit.waic(), [waic.elpd_waic, waic.se, waic.p_waic], rtol=1e-4)
     assert_allclose(fit.loo()[:3], [loo.elpd_loo, loo.se, loo.p_loo], rtol=1e-4)
 
-    # The log-likelihood is that of the returns in their own unit, with the scales integrated out.
-    nu = fit.idata.posterior["nu"].to_numpy()[..., None]
-    scale = fit.idata.paths["volatility"].to_numpy() * np.sqrt((nu - 2) / nu)
+    # The likelihood is that of the returns in their own unit, with the scales integrated out.
+    draws = {name: values.to_numpy().reshape(600, 1, 1) for name, values in fit.idata.posterior.items()}
+    beta, phi, tau, nu = (draws[name] for name in ("beta", "phi", "tau", "nu"))
+    scale = fit.idata.paths["volatility"].to_numpy().reshape(600, 500, 1) * np.sqrt((nu - 2) / nu)
+    y = daily.to_numpy()[:, None]
+    given_path = stats.t.logpdf(y, nu, scale=scale).sum(axis=(1, 2))
+    assert_allclose(fit.idata.sample_stats["loglik"].to_numpy().ravel(), given_path, rtol=1e-6)
+    # A return's score averages it over its own state, given the two neighbours.
+    h, (nodes, weights) = np.log(scale) - beta, np.polynomial.hermite_e.hermegauss(15)
+    own = phi * (h[:, :48] + h[:, 2:50]) / (1 + phi**2) + nodes * tau / np.hypot(1, phi)
+    score = stats.t.pdf(y[1:49], nu, scale=np.exp(beta + own)) @ weights / weights.sum()
     assert_allclose(
-        np.exp(fit.idata.log_likelihood["returns"]), stats.t.pdf(daily, nu, scale=scale), rtol=1e-4
+        np.exp(fit.idata.log_likelihood["returns"][..., 1:49]), score.reshape(2, 300, -1), rtol=2e-3
     )
+
+
+def test_too_few_paths_give_no_score(daily):
+    fit = hf.SV().fit(daily, paths=2, **BRIEF)
+    assert "WAIC" not in fit.summary().facts
+    with pytest.raises(hf.DataError, match="Raise paths"):
+        fit.waic()
 
 
 def test_a_comparison_over_orders_warns_once_for_each_cause():
@@ -314,7 +323,8 @@ def test_a_file_of_format_1_still_opens(tmp_path):
     draws = {name: values.to_numpy().reshape(40, -1).squeeze() for name, values in raw.posterior.items()}
     assert_allclose(fit.params[["phi", "nu", "coef[news]"]], [draws[k].mean() for k in ("phi", "nu", "coef")])
     assert_array_equal(fit.volatility["mean"], raw.moments["volatility"])
-    assert_allclose(fit.waic()["waic"], -2 * (raw.moments["lppd"] - raw.moments["loglik_variance"]).sum())
+    scores = raw.log_likelihood["returns"].to_numpy().reshape(30, 35).astype(float)
+    assert_allclose(fit.waic()["waic"], -2 * (np.log(np.exp(scores).mean(0)) - scores.var(0)).sum())
 
     size = draws["nu"] / (draws["nu"] - 2) + (draws["gamma"] * draws["tau"]) ** 2
     assert_allclose(fit.seasonal_curve()["mean"][16.0], (size**0.5 * np.exp(draws["beta"][:, 2])).mean())
@@ -449,7 +459,7 @@ def test_each_session_of_each_day_can_have_its_own_curve():
     rng, v = np.random.default_rng(7), np.arange(1, 151) / 150
     ends = rng.normal(-7, 0.7, (3, 2, 2))  # day, session, and the log volatility at its open and close
     minutes = np.r_[540 + np.arange(1, 151), 750 + np.arange(1, 151)]
-    y = hf.simulate_sv(3, 300, beta=0, phi=0.5, seed=7).returns * np.exp(ends @ [1 - v, v]).reshape(3, 300)
+    y = hf.simulate_sv(3, 300, beta=0, phi=0.5, seed=rng).returns * np.exp(ends @ [1 - v, v]).reshape(3, 300)
     y.columns = pd.to_timedelta(minutes, "min")
     fit, common = (hf.SV(seasonality=1, curves=curves).fit(y, **QUICK) for curves in ("separate", "common"))
     names = [
@@ -473,7 +483,7 @@ def test_regressors_are_recovered_and_move_the_forecast():
     rng, n = np.random.default_rng(8), 1500
     x, push = rng.normal(10, 2, n), (rng.random(n) < 0.05) * 1.0
     lingering = np.r_[0, signal.lfilter([0.6], [1, -0.9], push - push.mean())[:-1]]
-    y = hf.simulate_sv(n, phi=0.9, tau=0.1, seed=8).returns * np.exp(0.15 * (x - x.mean()) + lingering)
+    y = hf.simulate_sv(n, phi=0.9, tau=0.1, seed=rng).returns * np.exp(0.15 * (x - x.mean()) + lingering)
     shuffled = pd.Series(x, y.index, name="volume").sample(frac=1, random_state=1)
     fit = hf.SV().fit(y, regressors=shuffled, state_regressors={"news": push}, **QUICK)
     assert_recovers(fit, {"beta": -4.5, "phi": 0.9, "tau": 0.1, "coef[volume]": 0.15, "kappa[news]": 0.6})

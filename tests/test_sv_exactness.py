@@ -17,7 +17,7 @@ from hfvol.models.path_gaussian import Centre, make_frame
 from hfvol.models.sv_gibbs import GIBBS_SAMPLERS, gibbs_sweeps
 from hfvol.models.sv_sweep import joint_sweeps, make_returns
 
-N, REPLICATES = 12, 1000
+N, REPLICATES = 12, 2000
 SIZE = 1e-4  # of each of some 200 tests
 LAWS = ["normal", "t", "skew-t", "vg", "skew-vg"]
 SHARED = {"beta": (0.1, 0.5), "phi": (6, 2), "nu": (3, 1), "alpha": (-0.2, 0.4), "regressors": (0.1, 0.3)}

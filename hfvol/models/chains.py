@@ -108,7 +108,7 @@ def new_record(path: Path, draws: int, paths: int = 0) -> Record:
         rows[3],
         slot,
         np.zeros((len(SUMS), n)),
-        np.empty((paths, 2, n), np.float32),
+        np.empty((paths, 3, n), np.float32),
     )
 
 

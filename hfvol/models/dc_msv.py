@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,11 +26,11 @@ from .dc_msv_pymc import dc_msv_model
 from .dc_msv_sample import PairSample, pair_sample
 from .dc_msv_sweep import DCMSVPriors, pair_sweeps, prior_table, start_pair
 from .latent_paths import STATS, Path, Record
+from .pointwise import score_draws, score_pairs
 from hfvol.models.posterior import (
     PosteriorFit,
     build_idata,
     interval,
-    likelihood_groups,
     plain_labels,
     plot_band,
     time_axis,
@@ -102,14 +102,16 @@ class DCMSV:
         def start(rng: np.random.Generator) -> tuple[list[Path], Advance]:
             return start_pair(y, priors, frames, rng), advance
 
+        whole = run_chains(start, y.shape[1], draws, tune, chains, paths, seed, label)
         records = [
             record._replace(sums=record.sums[..., sample.lead :], kept=record.kept[..., sample.lead :])
-            for record in run_chains(start, y.shape[1], draws, tune, chains, paths, seed, label)
+            for record in whole
         ]
         for j, (name, column) in enumerate(sample.returns.items()):
             lowest = sample.scale[j] * records[j].kept[:, -1, 0].min(axis=0)
             check_collapse(column, lowest, str(name), "Empty the stale closes before taking returns.")
-        fit = DCMSVFit(self, _idata(self, sample, records, tune))
+        scores = score_draws(partial(score_pairs, y), frames, whole)
+        fit = DCMSVFit(self, _idata(self, sample, records, scores, tune))
         fit._report_convergence(label)
         return fit
 
@@ -132,16 +134,17 @@ def _parameters(sample: PairSample, records: list[Record]) -> dict[str, tuple[st
     return values | {name: ("chain draw", draws[..., 2]) for name, draws in shared.items()}
 
 
-def _idata(model: DCMSV, sample: PairSample, records: list[Record], tune: int) -> Any:
+def _idata(model: DCMSV, sample: PairSample, records: list[Record], scores: Any, tune: int) -> Any:
     table, offset, n = sample.returns, 2 * np.log(sample.scale), len(sample.returns)
     groups = {
         "posterior": _parameters(sample, records),
-        **likelihood_groups(records[2], np.ones(n, bool), np.full(n, -offset.sum() / 2)),
+        "log_likelihood": {"returns": ("chain draw observed", scores - float(offset.sum() / 2))},
+        "sample_stats": {"loglik": ("chain draw", records[2].stats[..., 1] - n * offset.sum() / 2)},
     }
     level, shown = (
         np.column_stack([r.sums[:, k].mean(axis=0) / r.b.shape[1] for r in records]) for k in (0, 3)
     )
-    groups["moments"] |= {
+    groups["moments"] = {
         "volatility": ("time market", shown[:, :2] * sample.scale), "correlation": ("time", shown[:, 2]),
         "h_mean": ("time market", level[:, :2] + offset), "q_mean": ("time", level[:, 2]),
     }  # fmt: skip

@@ -34,7 +34,7 @@ from hfvol.models.path_gaussian import (
     substitute,
     whiten,
 )
-from .special_functions import fast_exp, fast_normals
+from .special_functions import fast_normals
 
 # %% auto #0
 __all__ = []
@@ -204,7 +204,7 @@ def propose_coefficients(tuning: Tuning, z_b: Floats, out: Floats, rng: np.rando
 
 # %% ../../nbs/models/latent_paths.ipynb #7cf3aa64
 STATS = ("state", "loglik", "accept_path", "accept_coefficients", "accept_mixture", "accept_walk")
-SUMS = ("level", "level_squared", "shock", "shown", "loglik", "loglik_squared", "likelihood")
+SUMS = ("level", "level_squared", "shock", "shown")
 
 
 class Record(NamedTuple):
@@ -214,32 +214,26 @@ class Record(NamedTuple):
     stats: Floats  # STATS; "state" is the level after the last observation, less its direct regressors
     slot: Ints  # the sweep's row in `kept`, or -1
     sums: Floats  # SUMS × T; "shown" is the path as users read it: a volatility or a correlation
-    kept: NDArray[np.float32]  # rows × 2 × T: the shown path, and the log-likelihood
+    kept: NDArray[np.float32]  # rows × 3 × T: the shown path, the levels and the shocks
 
 
 @fast_kernel
 def note(record: Record, i: int, point: Point, driven: Floats, shown: Floats) -> None:
     """Records `point` as sweep `i`."""
-    sums, loglik, state, total = record.sums, point.loglik, point.h[-1], 0.0
+    level, shock, squares, state = point.level, point.shock, record.sums[1], point.h[-1]
     copy(record.theta[i], point.theta)
     copy(record.b[i], point.b)
-    for row, values in ((0, point.level), (2, point.shock), (3, shown), (4, loglik)):
-        add(sums[row], 1.0, values)
-    for row, values in ((1, point.level), (5, loglik)):
-        squares = sums[row]
-        for t in range(len(values)):
-            squares[t] += values[t] * values[t]
-    likelihood = sums[6]
-    for t in range(len(loglik)):
-        likelihood[t] += fast_exp(loglik[t])
-        total += loglik[t]
+    for row, values in ((0, level), (2, shock), (3, shown)):
+        add(record.sums[row], 1.0, values)
+    for t in range(len(level)):
+        squares[t] += level[t] * level[t]
     for j in range(len(driven)):
         state += point.b[len(point.b) - len(driven) + j] * driven[j, -1]
-    record.stats[i, 0], record.stats[i, 1] = state, total
+    record.stats[i, 0], record.stats[i, 1] = state, _total(point.loglik)
     if record.slot[i] >= 0:
         kept = record.kept[record.slot[i]]
-        for t in range(len(loglik)):
-            kept[0, t], kept[1, t] = shown[t], loglik[t]
+        for t in range(len(level)):
+            kept[0, t], kept[1, t], kept[2, t] = shown[t], level[t], shock[t]
 
 # %% ../../nbs/models/latent_paths.ipynb #1762d96d
 @numba.njit(inline="always")

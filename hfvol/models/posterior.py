@@ -19,15 +19,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..core.checks import Bools, Floats, check_count, check_probability
+from ..core.checks import Floats, check_count, check_probability
 from ..core.errors import ConvergenceWarning, DataError, some, warn
 from ..core.plotting import BLUE, panels
 from ..core.summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from hfvol.models.latent_paths import Record
 
 # %% auto #0
 __all__ = ['PosteriorFit', 'load_posterior']
@@ -110,36 +108,28 @@ def build_idata(
     }
     return arviz().InferenceData(**datasets)
 
-# %% ../../nbs/models/posterior.ipynb #f8e0b4d6
-def likelihood_groups(record: Record, seen: Bools, shift: Floats) -> dict[str, dict[str, Any]]:
-    """The likelihood's parts of an `idata`. `shift` turns each log-likelihood into the user's units."""
-    mean, squares, likelihood = record.sums[:, 4:].mean(axis=0) / record.theta.shape[1]
-    moments = {
-        "loglik_mean": mean + shift,
-        "loglik_variance": squares - mean**2,
-        "lppd": np.log(likelihood) + shift,
-    }
-    kept = record.kept[:, :, 1].compress(seen, axis=2)
-    kept += shift[seen].astype(np.float32)
-    return {
-        "moments": {name: ("time", np.where(seen, values, np.nan)) for name, values in moments.items()},
-        "log_likelihood": {"returns": ("chain draw observed", kept)},
-        "sample_stats": {"loglik": ("chain draw", record.stats[..., 1] + shift[seen].sum())},
-    }
-
 # %% ../../nbs/models/posterior.ipynb #7c89cf70
-def _leave_one_out(draws: Any) -> tuple[Floats, Floats]:
-    """From log-likelihoods, draws × observations, each observation's score and Pareto shape."""
+_LEAST_PATHS = 20
+
+
+def _score(draws: Any, criterion: str) -> Floats:
+    """From log-likelihoods, draws × observations: each observation's log E p, its score, and its Pareto shape."""
     from scipy.special import logsumexp
 
-    elpd, shapes = [], []
+    out = np.zeros((3, draws.shape[1]))
     for at in range(0, draws.shape[1], 2000):
-        loglik = np.array(draws[:, at : at + 2000].T, float, order="C")
-        with np.errstate(all="ignore"):
-            weights, shape = arviz().psislw(-loglik)
-        elpd.append(logsumexp(weights + loglik, axis=1))
-        shapes.append(shape)
-    return np.concatenate(elpd), np.concatenate(shapes)
+        loglik, (lppd, elpd, shape) = (
+            np.array(draws[:, at : at + 2000].T, float, order="C"),
+            out[:, at : at + 2000],
+        )
+        lppd[:] = logsumexp(loglik, axis=1) - np.log(len(draws))
+        if criterion == "waic":
+            elpd[:] = lppd - loglik.var(axis=1)
+        else:
+            with np.errstate(all="ignore"):
+                weights, shape[:] = arviz().psislw(-loglik)
+            elpd[:] = logsumexp(weights + loglik, axis=1)
+    return out
 
 # %% ../../nbs/models/posterior.ipynb #1eead7fd
 def diagnose(draws: Floats) -> dict[str, float]:
@@ -261,13 +251,13 @@ class PosteriorFit:
 
     def _score(self, criterion: str) -> tuple[Floats, pd.Series]:
         """Each observation's expected log predictive density, and the criterion that sums them."""
-        moments = self.idata.moments[["lppd", "loglik_variance"]].dropna("time")
-        lppd, extra = moments["lppd"].to_numpy(), {}
-        if criterion == "waic":
-            elpd = lppd - moments["loglik_variance"].to_numpy()
-        else:
-            elpd, shapes = _leave_one_out(self._draws("returns", "log_likelihood"))
-            extra = {"unreliable": (shapes > 0.7).sum()}
+        draws = self._draws("returns", "log_likelihood")
+        if len(draws) < _LEAST_PATHS:
+            raise DataError(
+                f"The fit kept {len(draws)} paths, and a score needs at least {_LEAST_PATHS}. Raise paths."
+            )
+        lppd, elpd, shapes = _score(draws, criterion)
+        extra = {"unreliable": (shapes > 0.7).sum()} if criterion == "loo" else {}
         se, penalty = 2 * np.sqrt(len(elpd) * elpd.var()), (lppd - elpd).sum()
         return elpd, pd.Series({criterion: -2 * elpd.sum(), "se": se, f"p_{criterion}": penalty, **extra})
 
@@ -276,7 +266,7 @@ class PosteriorFit:
         return self._score("waic")[1]
 
     def loo(self) -> pd.Series:
-        """Pareto-smoothed leave-one-out, like `waic`, from the thinned draws.
+        """Pareto-smoothed leave-one-out, like `waic`.
 
         `unreliable` counts the observations whose Pareto shape is over 0.7, where the estimate cannot be trusted.
         """
@@ -287,8 +277,9 @@ class PosteriorFit:
         table = pd.DataFrame(rows, ["mean", "sd", "lower", "upper"]).T
         table = table.join(self.diagnostics.round({"inefficiency": 1, "rhat": 3}))
         sizes = self.idata.posterior.sizes
+        scored = len(self._draws("returns", "log_likelihood")) >= _LEAST_PATHS
         facts = {
-            "Observations": self.nobs, **facts, "WAIC": self.waic()["waic"],
+            "Observations": self.nobs, **facts, **({"WAIC": self.waic()["waic"]} if scored else {}),
             "Draws": f"{sizes['chain']} × {sizes['draw']:,}, after {self._facts['tune']:,} of warm-up",
         }  # fmt: skip
         notes = [f"lower and upper bound the central {100 * level:g}% of the posterior."]

@@ -21,11 +21,11 @@ from .chains import Advance, run_chains
 from .error_laws import LAWS, NORMAL
 from .latent_paths import STATS, Path, Record
 from .path_gaussian import make_frame
+from .pointwise import score_draws, score_returns
 from hfvol.models.posterior import (
     PosteriorFit,
     build_idata,
     interval,
-    likelihood_groups,
     plain_labels,
     plot_band,
     time_axis,
@@ -141,7 +141,8 @@ class SV:
         (record,) = run_chains(start, len(data.y), draws, tune, chains, paths, seed, self.name)
         lowest = sample.scale * record.kept[:, -1, 0].min(axis=0)
         check_collapse(sample.returns, lowest, "the returns", "Pass zeros='missing', or sample less often.")
-        return SVFit(self, _idata(self, sample, record, tune=tune, sampler=sampler))
+        scores = score_draws(lambda draw: score_returns(data, *draw), [frame], [record])
+        return SVFit(self, _idata(self, sample, record, scores, tune=tune, sampler=sampler))
 
     def to_pymc(
         self, returns: Data, *, regressors: Any = None, state_regressors: Any = None, zeros: str = "keep"
@@ -169,15 +170,18 @@ def _parameters(model: SV, sample: Sample, record: Record) -> dict[str, tuple[st
     }
 
 
-def _idata(model: SV, sample: Sample, record: Record, **facts: Any) -> Any:
+def _idata(model: SV, sample: Sample, record: Record, scores: Any, **facts: Any) -> Any:
     y, log_scale = sample.returns, np.log(sample.scale)
     seen = y.notna().to_numpy()
     groups = {
         "posterior": _parameters(model, sample, record),
-        **likelihood_groups(record, seen, np.full(len(y), -log_scale)),
+        "log_likelihood": {
+            "returns": ("chain draw observed", scores.compress(seen, axis=2) - float(log_scale))
+        },
+        "sample_stats": {"loglik": ("chain draw", record.stats[..., 1] - seen.sum() * log_scale)},
     }
-    level, squares, _, volatility = record.sums[:, :4].mean(axis=0) / record.theta.shape[1]
-    groups["moments"] |= {
+    level, squares, _, volatility = record.sums.mean(axis=0) / record.theta.shape[1]
+    groups["moments"] = {
         "volatility": ("time", sample.scale * volatility),
         "level_mean": ("time", level + log_scale),
         "level_variance": ("time", squares - level**2),
