@@ -154,6 +154,17 @@ def test_the_pymc_model_has_the_samplers_density(errors):
     assert_allclose(np.exp(np.diff(gaps)), 1, rtol=1e-5)
 
 
+def test_the_pymc_model_of_a_long_series_has_a_small_graph():
+    """PyTensor's time to simplify a graph can grow exponentially with its depth."""
+    from pytensor.graph.traversal import ancestors
+
+    def nodes(days):
+        model = hf.SV().to_pymc(hf.simulate_sv(days, seed=1).returns)
+        return len(list(ancestors([model.logp()])))
+
+    assert nodes(10_000) < 3 * nodes(50)
+
+
 def test_the_gibbs_samplers_agree_with_the_default():
     y = hf.simulate_sv(60, errors="skew-vg", phi=0.8, tau=0.3, gamma=-2, alpha=-0.3, seed=3).returns
     priors = hf.SVPriors(phi=(10, 3), tau=("inverse-gamma", 5, 0.4), nu=(4, 1), alpha=(0, 0.5))

@@ -63,13 +63,16 @@ def path_marginals(phi, size, h):
 
 
 def pvalues(marginals):
-    return {name: stats.kstest(draws, law.cdf).pvalue for name, (draws, law) in marginals.items()}
+    return {
+        name: stats.kstest(draws, law.cdf, nan_policy="omit").pvalue
+        for name, (draws, law) in marginals.items()
+    }
 
 
 def assert_moved(before, after):
     """A sweep that stood still would pass every other test."""
     for old, new in zip(before.T, after.T, strict=True):
-        assert stats.spearmanr(old, new).statistic < 0.6
+        assert stats.spearmanr(old, new, nan_policy="omit").statistic < 0.6
 
 
 def geweke_sv(errors, priors, kernel, options=(), sweeps=12, acceptance=1.0):
@@ -135,7 +138,10 @@ def geweke_sv(errors, priors, kernel, options=(), sweeps=12, acceptance=1.0):
     ends += [*(2 + np.exp(theta[:, 3:4].T)), *theta[:, 4:].T]
     marginals = {name: (draws, law) for (name, law), draws in zip(laws.items(), ends, strict=True)}
     marginals |= {f"b{j}": (b[:, j], stats.norm(means[j], sds[j])) for j in range(3)}
-    return pvalues(marginals | path_marginals(phi, tau, h)) | {"errors": stats.ttest_1samp(drift, 0).pvalue}
+    return pvalues(marginals | path_marginals(phi, tau, h)) | {
+        "errors": stats.ttest_1samp(drift, 0, nan_policy="omit").pvalue,
+        "none ran away": float(np.isfinite(np.c_[theta, b, h, drift]).all()),
+    }
 
 
 @pytest.mark.parametrize("errors", LAWS)
@@ -167,4 +173,5 @@ def test_it_fails_when_the_step_for_phi_leaves_out_the_likelihood():
     """The first case above, but for that one omission."""
     found = geweke_sv("normal", PRIORS[1], gibbs_sweeps, (*GIBBS_SAMPLERS["interweaving"], False), sweeps=40)
     assert found.pop("errors") < SIZE**2
+    del found["none ran away"]  # some do, but the marginals of the rest must show the fault too
     assert min(found.values()) < SIZE, found

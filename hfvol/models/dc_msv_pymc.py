@@ -11,26 +11,10 @@ import numpy as np
 
 from .dc_msv_sample import PairSample
 from .dc_msv_sweep import DCMSVPriors
-from .pymc_models import _positive, _signed
+from .pymc_models import _autoregressions, _positive, _signed
 
 # %% auto #0
 __all__ = []
-
-# %% ../../nbs/models/dc_msv_pymc.ipynb #b4f7b79e
-def _autoregressions(phi: Any, inputs: Any, n: int, xp: Any) -> Any:
-    """The three paths that `inputs`, 3 × `n`, drive. `xp` is the array library."""
-    width = n if n <= 64 else 16
-    blocks, lags = -(-n // width), np.arange(width) - np.arange(width)[:, None]
-    powers = phi[:, None, None] ** np.abs(lags) * (lags >= 0)
-    if blocks == 1:
-        return (inputs[:, :, None] * powers).sum(axis=1)
-    padded = xp.concatenate([inputs, np.zeros((3, blocks * width - n))], axis=1)
-    own = padded.reshape((3, blocks, width)) @ powers
-    ends = _autoregressions(phi**width, own[:, :-1, -1], blocks - 1, xp)
-    inherited = (
-        xp.concatenate([np.zeros((3, 1)), ends], axis=1)[:, :, None] * phi[:, None, None] * powers[:, :1]
-    )
-    return (own + inherited).reshape((3, blocks * width))[:, :n]
 
 # %% ../../nbs/models/dc_msv_pymc.ipynb #873445fb
 def dc_msv_model(sample: PairSample, priors: DCMSVPriors) -> Any:
@@ -58,7 +42,7 @@ def dc_msv_model(sample: PairSample, priors: DCMSVPriors) -> Any:
             lagged = np.vstack([x[:1], x[:-1]]).T
             built_up = ((1 - phi[own] ** sample.lead) / (1 - phi[own]))[:, None]
             inputs = pt.inc_subtensor(inputs[own], gamma[:, None] * lagged * pt.where(first, built_up, 1.0))
-        levels = mean[:, None] + _autoregressions(persistence, inputs, n, pt)
+        levels = mean[:, None] + _autoregressions(persistence, inputs, (3, n), pt)
         h1, h2, q = levels[0], levels[1], pm.Deterministic("q", levels[2])
         pm.Deterministic("h", levels[:2].T)
         pm.Normal("first", 0.0, pm.math.exp(h1 / 2), observed=y[:, 0])

@@ -16,22 +16,29 @@ from .sv_sample import Sample
 __all__ = []
 
 # %% ../../nbs/models/pymc_models.ipynb #b7b90041
-def _filtered(phi: Any, inputs: Any, n: int, xp: Any) -> Any:
-    """The autoregression that the `n` `inputs` drive. `xp` is the array library."""
-    shift = 1
-    while shift < n:
-        inputs = inputs + phi * xp.concatenate([xp.zeros(shift), inputs[:-shift]])
-        phi, shift = phi * phi, 2 * shift
-    return inputs
+def _autoregressions(phi: Any, inputs: Any, shape: tuple[int, int], xp: Any) -> Any:
+    """The paths that the rows of `inputs` drive, each with its own `phi`. `xp` is the array library."""
+    rows, n = shape
+    width = n if n <= 64 else 16
+    blocks, lags = -(-n // width), np.arange(width) - np.arange(width)[:, None]
+    powers = phi[:, None, None] ** np.maximum(lags, 1) * (lags > 0) + (lags == 0)  # 0⁰ has no derivative
+    if blocks == 1:
+        return (inputs[:, :, None] * powers).sum(axis=1)
+    padded = xp.concatenate([inputs, np.zeros((rows, blocks * width - n))], axis=1)
+    own = padded.reshape((rows, blocks, width)) @ powers
+    ends = _autoregressions(phi**width, own[:, :-1, -1], (rows, blocks - 1), xp)
+    inherited = (
+        xp.concatenate([np.zeros((rows, 1)), ends], axis=1)[:, :, None] * phi[:, None, None] * powers[:, :1]
+    )
+    return (own + inherited).reshape((rows, blocks * width))[:, :n]
 
 
 def _path(phi: Any, size: Any, shocks: Any, pushes: Any, n: int) -> Any:
     """A stationary path of `n` values, from `n` standard `shocks` and the `n - 1` `pushes` of its regressors."""
     import pytensor.tensor as pt
 
-    return _filtered(
-        phi, pt.concatenate([size * shocks[:1] / pt.sqrt(1 - phi**2), size * shocks[1:] + pushes]), n, pt
-    )
+    inputs = pt.concatenate([size * shocks[:1] / pt.sqrt(1 - phi**2), size * shocks[1:] + pushes])
+    return _autoregressions(phi[None], inputs[None], (1, n), pt)[0]
 
 
 def _signed(name: str, prior: tuple[float, ...], dims: str | None = None) -> Any:
