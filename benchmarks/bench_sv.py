@@ -5,7 +5,6 @@ compilation. hfvol's is the median of three chains of 10,000 draws after 1,000, 
 nutpie samples `to_pymc()` of the same model, for fewer draws, so its rate is given with the same share of warm-up.
 """
 
-import logging
 import subprocess
 import sys
 import time
@@ -17,9 +16,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from harness import Row, cpu
+from pymc_baseline import nutpie_rate
 
 import hfvol as hf
-from hfvol.models.posterior import arviz
 
 INPUT = Path(__file__).resolve().parents[2] / "shared/reference/timings_stochvol_input.csv.gz"
 CASES = [
@@ -57,26 +56,12 @@ def ours(model: hf.SV, returns: Any, seed: int) -> float:
     return float(fit.diagnostics["ess"].min() / (time.process_time() - start))
 
 
-def with_nutpie(model: hf.SV, returns: Any, names: list[str], draws: int = 500, tune: int = 300) -> float:
-    """Charged for 1.1 times the leapfrog steps of its kept draws, however many its warm-up took."""
-    import nutpie
-
-    compiled = nutpie.compile_pymc_model(model.to_pymc(returns), var_names=names)
-    start = time.process_time()
-    idata = nutpie.sample(compiled, draws=draws, tune=tune, chains=1, cores=1, seed=1, progress_bar=False)
-    took = time.process_time() - start
-    kept, spent = (float(idata[group]["n_steps"].sum()) for group in ("sample_stats", "warmup_sample_stats"))
-    least = min(float(ess.min()) for ess in arviz().ess(idata, var_names=names).values())
-    return least / (took * 1.1 * kept / (kept + spent))
-
-
 def run() -> Iterator[Row]:
-    logging.getLogger("pymc").setLevel(logging.ERROR)
     for model, column, target in CASES:
         returns = series(column) if model.seasonality is None else series(column).reshape(20, 75)
         names = list(model.fit(returns, draws=20, tune=20, chains=1, seed=1).idata.posterior)
         rate = float(np.median([ours(model, returns, seed) for seed in (1, 2, 3)]))
-        theirs = with_nutpie(model, returns, names)
+        theirs = nutpie_rate(model.to_pymc(returns), names, 1.1)
         case = f"{model.name}, 1,500 {'' if INPUT.is_file() else 'newly simulated '}returns"
         met = rate >= target and rate >= 20 * theirs
         yield Row(case, rate, "PyMC with nutpie", theirs, f"{target:,}, and 20×", met, "effective draws/s")

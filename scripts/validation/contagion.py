@@ -1,6 +1,6 @@
-"""Prints the tables of docs/validation/contagion.md, and draws its figure."""
+"""Prints the tables of docs/validation/contagion.md, and draws its figure. Name parts to run only those."""
 
-import argparse
+import sys
 import warnings
 from pathlib import Path
 from typing import Any
@@ -45,11 +45,9 @@ def estimates(fit: hf.DCMSVFit) -> pd.Series:
 
 
 def dates(closes: pd.DataFrame) -> None:
-    """Each market on its own calendar, under the defaults and with one of them changed."""
+    """Each market on its own calendar, under the defaults and then as published."""
     cases: dict[str, tuple[int, dict[str, Any]]] = {
         "daily returns": (1, {}),
-        "daily returns, spells of any length": (1, {"min_spell": 1}),
-        "daily returns, threshold 0.5": (1, {"threshold": 0.5}),
         "two-day averages": (2, {}),
         "two-day averages, spells of any length": (2, {"min_spell": 1}),
     }
@@ -65,7 +63,8 @@ def dates(closes: pd.DataFrame) -> None:
         show(f"Crisis dates: {title}", rows)
 
 
-def correlations(closes: pd.DataFrame, indices: pd.DataFrame) -> None:
+def correlations(closes: pd.DataFrame) -> None:
+    indices = read("daily_implied_vol_1990_2015")
     returns = {name: 100 * hf.market_returns(closes[["SPX", name]], average=2) for name in OTHERS}
     show(
         "Returns",
@@ -96,13 +95,19 @@ def correlations(closes: pd.DataFrame, indices: pd.DataFrame) -> None:
     report("Variants", variants)
 
 
+def own_calendars(closes: pd.DataFrame) -> None:
+    """Each market is averaged over its own days, and the returns are joined afterwards."""
+    own = pd.concat(
+        [100 * hf.market_returns(closes[[name]], average=2) for name in closes], axis=1, sort=True
+    )
+    show("Own calendars", {"sd": own.std(), "corr": own.corr()["SPX"]})
+    show("DCC", {name: contagion(hf.DCC().fit(own[["SPX", name]])) for name in OTHERS})
+    show("DC-MSV", {name: posterior(fit) for name, fit in hf.DCMSV().fit_pairs(own, seed=1).items()})
+
+
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["dates", "correlations"])
-    only = parser.parse_args().only
     warnings.simplefilter("ignore", hf.HfvolWarning)
     closes = read("daily_indices_stooq_2000_2023").loc[SAMPLE, ["SPX", *OTHERS]].dropna(how="all")
-    if only != "correlations":
-        dates(closes)
-    if only != "dates":
-        correlations(closes, read("daily_implied_vol_1990_2015"))
+    for part in dates, correlations, own_calendars:
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part(closes)
