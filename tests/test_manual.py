@@ -47,10 +47,10 @@ def files(tmp_path_factory):
         )
         stocks.to_csv("stocks.csv")
         stocks.to_parquet("stocks.parquet")
-        closes = 100 * np.exp(hf.simulate_dcc(500, seed=1).returns.cumsum())
-        closes.set_axis(["SPX", "FTSE"], axis=1).set_axis(pd.bdate_range("2007", periods=500)).to_csv(
-            "closes.csv"
-        )
+        made = hf.simulate_dcmsv(500, phi=0.6, sigma=0.25, gamma=0.4, seed=1)
+        days = pd.bdate_range("2007", periods=500, name="date")
+        for name, table in {"closes": 100 * np.exp(made.returns.cumsum()), "implied": made.implied}.items():
+            table.set_axis(["SPX", "FTSE"], axis=1).set_axis(days).to_csv(f"{name}.csv")
     return folder
 
 

@@ -23,11 +23,8 @@ def test_a_folder_imports_only_from_itself_and_those_above():
         allowed = LAYERS[: LAYERS.index(path.parent.name) + 1]
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
-                names = [
-                    ".".join(
-                        [*["hfvol", path.parent.name][: 3 - node.level if node.level else 0], node.module]
-                    )
-                ]
+                home = ["hfvol", path.parent.name][: 3 - node.level if node.level else 0]
+                names = [".".join(filter(None, [*home, node.module, alias.name])) for alias in node.names]
             else:
                 names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
             for package, _, rest in (name.partition(".") for name in names):

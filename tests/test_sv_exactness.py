@@ -169,6 +169,7 @@ def test_gibbs_sweep(errors, priors, sampler):
     assert min(found.values()) > SIZE, found
 
 
+@pytest.mark.filterwarnings("ignore:overflow")
 def test_it_fails_when_the_step_for_phi_leaves_out_the_likelihood():
     """The first case above, but for that one omission."""
     found = geweke_sv("normal", PRIORS[1], gibbs_sweeps, (*GIBBS_SAMPLERS["interweaving"], False), sweeps=40)

@@ -62,17 +62,17 @@ def pymc() -> None:
         ours = model.fit(y, draws=20_000, seed=1).idata.posterior
         compiled = nutpie.compile_pymc_model(model.to_pymc(y), var_names=list(ours))
         theirs = nutpie.sample(
-            compiled, draws=4000, tune=1000, chains=2, seed=1, target_accept=0.95, progress_bar=False
+            compiled, draws=15_000, tune=1000, chains=2, seed=1, target_accept=0.95, progress_bar=False
         )
-        pairs = [(ours[k].to_numpy().squeeze(), theirs.posterior[k].to_numpy().squeeze()) for k in ours]
-        rows[errors] = {
-            "largest gap in means, in s.d.": max(abs(a.mean() - b.mean()) / a.std() for a, b in pairs),
-            "in Monte Carlo errors": max(
-                abs(a.mean() - b.mean()) / np.hypot(arviz().mcse(a), arviz().mcse(b)).item() for a, b in pairs
-            ),
-            "divergences": int(theirs.sample_stats["diverging"].sum()),
-        }
-    show("Against PyMC", pd.DataFrame(rows).T)
+        for name in set(ours) - {"gamma"}:  # which has no mean, since τ can be near zero
+            a, b = ours[name].to_numpy().squeeze(), theirs.posterior[name].to_numpy().squeeze()
+            rows[errors, name] = {
+                "mean": a.mean(), "theirs": b.mean(), "sd": a.std(), "their sd": b.std(),
+                "z": (a.mean() - b.mean()) / np.hypot(arviz().mcse(a), arviz().mcse(b)).item(),
+                "ess": arviz().ess(a), "their ess": arviz().ess(b),
+                "divergences": int(theirs.sample_stats["diverging"].sum()),
+            }  # fmt: skip
+    show("Against PyMC", pd.DataFrame(rows).T.sort_index())
 
 
 def samplers() -> None:
