@@ -175,7 +175,6 @@ website:
           - nbs/models/kalman.ipynb
           - nbs/models/recursions.ipynb
           - nbs/models/newton.ipynb
-          - nbs/models/serial_correlation.ipynb
           - nbs/forecasting/least_squares.ipynb
           - nbs/forecasting/estimation.ipynb
       - section: Foundations
@@ -183,6 +182,7 @@ website:
           - nbs/core/errors.ipynb
           - nbs/core/checks.ipynb
           - nbs/core/compilation.ipynb
+          - nbs/core/serial_correlation.ipynb
           - nbs/core/summary.ipynb
           - nbs/core/plotting.ipynb
           - nbs/core/progress.ipynb

@@ -50,13 +50,8 @@ def run() -> Iterator[Row]:
             "400 and 1.01 in 30 s",
             met,
         )
-        theirs = nutpie_rate(fit.to_pymc(), list(fit.idata.posterior), 1.5)
-        yield Row(
-            case,
-            ess / took,
-            "PyMC with nutpie",
-            theirs,
-            "20×",
-            ess / took >= 20 * theirs,
-            "effective draws/s",
-        )
+        if (
+            implied is None
+        ):  # with the indices, nutpie's short run does not mix, and a ratio would mean nothing
+            theirs, rate = nutpie_rate(fit.to_pymc(), list(fit.idata.posterior), 1.5), ess / took
+            yield Row(case, rate, "PyMC with nutpie", theirs, "20×", rate >= 20 * theirs, "effective draws/s")

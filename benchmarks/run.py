@@ -18,6 +18,7 @@ def main() -> None:
     import hfvol as hf
 
     warnings.simplefilter("ignore", hf.HfvolWarning)
+    warnings.filterwarnings("ignore", "np.dot\\(\\) is faster")  # from nutpie
     for topic in topics:
         module = importlib.import_module(f"bench_{topic}")
         print(f"\n## {module.__doc__.splitlines()[0].rstrip('.')}\n")

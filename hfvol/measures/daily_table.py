@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..core.checks import Data, as_daily, as_floats, as_returns, check_count
 from ..core.errors import DataError, UndefinedWarning, some, warn
+from ..core.serial_correlation import correlogram
 from .jump_tests import bns_split
 from .quadratic_variation import variations
 
@@ -29,9 +30,6 @@ def realized_measures(returns: Data, alpha: float = 0.001) -> pd.DataFrame:
 # %% ../../nbs/measures/daily_table.ipynb #50a0dd67
 def describe_series(x: pd.Series, lags: int) -> dict[str, float]:
     """Moments and both tests for the values of `x` that are not missing."""
-    from statsmodels.stats.diagnostic import acorr_ljungbox
-    from statsmodels.stats.stattools import jarque_bera
-
     x = x.dropna()
     row = {
         "count": len(x),
@@ -42,9 +40,10 @@ def describe_series(x: pd.Series, lags: int) -> dict[str, float]:
         "max": x.max(),
     }
     if len(x) > lags + 1 and x.max() > x.min():
-        z = ((x - x.mean()) / x.std()).to_numpy()
-        jb, jb_pvalue, skewness, kurtosis = jarque_bera(z)
-        q, q_pvalue = acorr_ljungbox(z, lags=[lags]).iloc[0]
+        z = ((x - x.mean()) / x.std(ddof=0)).to_numpy()
+        skewness, kurtosis = np.mean(z**3), np.mean(z**4)
+        jb = len(z) / 6 * (skewness**2 + (kurtosis - 3) ** 2 / 4)
+        jb_pvalue, (q, q_pvalue) = np.exp(-jb / 2), correlogram(z, lags).iloc[-1, 2:]
     else:
         jb = jb_pvalue = skewness = kurtosis = q = q_pvalue = np.nan
     tests = {"jarque_bera": jb, "jarque_bera_pvalue": jb_pvalue, "ljung_box": q, "ljung_box_pvalue": q_pvalue}

@@ -26,12 +26,12 @@ from hfvol.core.checks import (
 from ..core.compilation import kernel
 from ..core.errors import DataError, count, some
 from ..core.plotting import BLUE, GREY, axes
+from ..core.serial_correlation import ljung_box, plot_autocorrelations
 from ..core.summary import Summary, estimates
 from .duration_laws import LAWS, distribution
 from .durations import as_durations, modelled, start_times
 from .newton import bound_notes, covariance, report_failure, standard_errors
 from .recursions import Recursion, RecursionFit, lagged
-from .serial_correlation import ljung_box, plot_autocorrelations
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

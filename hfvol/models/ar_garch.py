@@ -15,10 +15,10 @@ import pandas as pd
 from ..core.checks import Data, Floats, as_floats, as_series, check_count, check_probability
 from ..core.errors import DataError, MissingValueWarning, UndefinedWarning, count, some, warn
 from ..core.plotting import BLUE, GREY, axes
+from ..core.serial_correlation import ljung_box
 from ..core.summary import Summary, estimates
 from .newton import Maximum, bound_notes, covariance, maximise, report_failure, standard_errors
 from .recursions import NORMAL, Recursion, backwards, carry, curvature
-from .serial_correlation import ljung_box
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

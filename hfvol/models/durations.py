@@ -26,10 +26,10 @@ from hfvol.core.checks import (
 )
 from ..core.compilation import frozen, kernel
 from ..core.errors import DataError, HfvolWarning, MissingValueWarning, count, some, warn
+from ..core.serial_correlation import correlogram
 from ..core.summary import Summary
 from ..data.sampling import MissingHoursWarning, place
 from ..data.sessions import MINUTE, SECOND, Spells, clock_at, nanoseconds
-from .serial_correlation import correlogram
 
 # %% auto #0
 __all__ = ['TiedTradesWarning', 'durations', 'describe_durations']

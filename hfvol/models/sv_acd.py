@@ -23,12 +23,12 @@ from hfvol.core.checks import (
     check_probability,
 )
 from ..core.errors import DataError, count, some
+from ..core.serial_correlation import ljung_box
 from ..core.summary import Summary, estimates
 from .acd import ACD, ACDFit
 from .diurnal import BY_WEEKDAY
 from .kalman import LOG_CHI2_MEAN, NOISE, NoisyAR
 from .newton import bound_notes, covariance, report_failure, standard_errors
-from .serial_correlation import ljung_box
 from .sv_acd_posterior import SVACDPosterior, sample_posterior
 from .sv_sweep import SVPriors
 from hfvol.models.trade_intervals import (
