@@ -71,9 +71,10 @@ def score_returns(data: Returns, theta: Floats, first: float, level: Floats, sho
             lower[t] += fast_exp(weight[t])
         for t in range(n):
             upper[t] += fast_exp(weight[t] + own[t] - drawn[t])
+    score = np.empty(n)
     for t in range(n):
-        drawn[t] += fast_log(upper[t]) - fast_log(lower[t])
-    return drawn
+        score[t] = drawn[t] + fast_log(upper[t]) - fast_log(lower[t])
+    return score
 
 # %% ../../nbs/models/pointwise.ipynb #82ec84ee
 @fast_kernel
@@ -102,7 +103,7 @@ def _pair_mean(y: Floats, mean: Floats, sd: Floats, rule: Floats, finer: Floats)
     return total
 
 
-_RULES = [np.array(np.polynomial.hermite_e.hermegauss(k)) / [[1], [math.sqrt(2 * math.pi)]] for k in (5, 7)]
+_RULES = [np.array(np.polynomial.hermite_e.hermegauss(k)) for k in (5, 7)]
 Draw = tuple[Floats, float, Floats, Floats]  # of one path: θ, the first state, the levels and the shocks
 
 
@@ -112,7 +113,8 @@ def score_pairs(y: Floats, *draws: Draw) -> Floats:
     for j, (theta, first, level, shock) in enumerate(draws):
         move, spread = given_neighbours(theta, first, shock)
         mean[j], sd[j] = (level + move)[-y.shape[1] :], spread[-y.shape[1] :]
-    return np.asarray(np.log(_pair_mean(y, mean, sd, *_RULES) / (4 * math.pi)))
+    total = _pair_mean(y, mean, sd, *_RULES) / (2 * math.pi) ** 1.5  # each rule's weights add up to √(2π)
+    return np.asarray(np.log(total / (4 * math.pi)))
 
 # %% ../../nbs/models/pointwise.ipynb #fdb4343a
 def score_draws(
