@@ -176,3 +176,16 @@ def test_it_fails_when_the_step_for_phi_leaves_out_the_likelihood():
     assert found.pop("errors") < SIZE**2
     del found["none ran away"]  # some do, but the marginals of the rest must show the fault too
     assert min(found.values()) < SIZE, found
+
+
+def test_the_gibbs_path_stays_in_reach_after_outliers_under_strong_leverage():
+    """Unbounded Newton steps diverge here, and rounding then accepts a wild block once in some 400 sweeps."""
+    rng, y = np.random.default_rng(1), np.array([-2, -120, 110, 0.5, -0.5, -6, 12, np.nan, 5, 3, 4, -0.4])
+    theta, b = np.array([0.3, -0.3, -1.4, 1.2, 0.3]), np.array([0.6, 0.2, 0.7])
+    frame, data = make_frame(X, 2, b, np.full(3, 0.3)), make_returns(y, "skew-vg", True, PRIORS[0])
+    h = np.r_[np.log1p(np.abs(np.nan_to_num(y))) - 1, 0]
+    for _ in range(5000):
+        tuning = rough_tuning(rng, rng.normal(theta, 1, (20, 5)), 3)
+        path = Path(frame, tuning, theta.copy(), b.copy(), h.copy())
+        gibbs_sweeps(data, path, new_record(path, 1), 0, 1, rng, False, False, True)
+        assert np.abs(path.h).max() < 20  # over 25 s.d. of its prior

@@ -129,14 +129,16 @@ def _draw_path(
     frame, ends, still = path.frame, np.array([-1, len(now.h)]), np.zeros(len(now.h))
     copy(new.theta, now.theta)
     copy(new.b, now.b)
-    copy(new.level, path.tuning.centre.level)
-    copy(new.shock, path.tuning.centre.shock)
+    level, shock = path.tuning.centre.level.copy(), path.tuning.centre.shock.copy()
     for step in range(4):
         if step:
             linear_term(frame, gauss, now.b, new.h)
             draw_between(gauss, ends, still, still, new.h)
             locate(frame, gauss.driven, new)
-        _approximate(data, delta, frame, new, gauss)
+            for t in range(len(level)):
+                level[t] += min(max(new.level[t] - level[t], -1.0), 1.0)
+                shock[t] += min(max(new.shock[t] - shock[t], -2.0), 2.0)
+        _approximate(data, delta, frame, Point(new.theta, new.b, new.h, level, shock, new.loglik), gauss)
     knots = propose_blocks(frame, gauss, now, path.tuning.sizes[0], new, rng)
     _log_likelihood(data, delta, now)
     _log_likelihood(data, delta, new)
