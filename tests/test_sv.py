@@ -156,7 +156,7 @@ def test_the_pymc_model_has_the_samplers_density(errors):
 
 def test_the_pymc_model_of_a_long_series_has_a_small_graph():
     """PyTensor's time to simplify a graph can grow exponentially with its depth."""
-    from pytensor.graph.traversal import ancestors
+    from pytensor.graph import ancestors
 
     def nodes(days):
         model = hf.SV().to_pymc(hf.simulate_sv(days, seed=1).returns)
