@@ -71,8 +71,8 @@ def tests() -> Iterator[Row]:
             took,
             "",
             None,
-            "150 ms",
-            took < 0.15,
+            "50 ms",
+            took < 0.05,
         )
 
 
